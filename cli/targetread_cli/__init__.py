@@ -1,0 +1,1 @@
+"""The `targetread` command. Nothing here is a public Python interface."""

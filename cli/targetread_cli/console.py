@@ -1,0 +1,75 @@
+"""What the commands write: results on stdout, warnings and errors on stderr."""
+
+import codecs
+import io
+import json
+import math
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+_CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_PLAIN_SPELLINGS = {"Δ": "d", "≤": "<=", "≥": ">=", "−": "-", "×": "x", "→": "->", "°": " deg", "±": "+/-"}
+
+
+def _respell(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    missing = error.object[error.start : error.end]
+    return "".join(_PLAIN_SPELLINGS.get(letter, ascii(letter)[1:-1]) for letter in missing), error.end
+
+
+def prepare_streams() -> None:
+    """Let a console without Unicode, such as one in cp1252, show every message."""
+    codecs.register_error("targetread", _respell)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="targetread")
+
+
+def _inert(text: str) -> str:
+    """Control characters from a user's file are shown, not obeyed by the terminal."""
+    return _CONTROLS.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def say(text: str = "") -> None:
+    sys.stdout.write(_inert(text) + "\n")
+
+
+def say_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Aligned columns: the first to the left and the rest to the right."""
+    lines = [[_inert(cell).replace("\n", "\\n") for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for first, *rest in lines:
+        say("  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]).rstrip())
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return round(value, 7) if math.isfinite(value) else None
+    return value
+
+
+def say_json(answer: dict[str, Any]) -> None:
+    """One JSON object. Arrays become lists, and NaN becomes null."""
+    sys.stdout.write(json.dumps(_plain(answer), default=str) + "\n")
+
+
+def _tell(label: str, text: str) -> None:
+    sys.stdout.flush()
+    sys.stderr.write(f"{label}: {_inert(text)}\n")
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        _tell("Warning", warning)
+
+
+def complain(error: object) -> None:
+    _tell("Error", str(error))

@@ -1,0 +1,31 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+OUT_OF_LIMITS, WRONG_USAGE, UNUSABLE_INPUT = 1, 2, 3
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+ModelFile = Annotated[Path, typer.Argument(metavar="MODEL", help="A model (.json) or any RGB ICC profile.")]
+Report = Annotated[Path | None, typer.Option(metavar="F.html", help="Write a report page.")]
+White = Annotated[
+    Literal["absolute", "chart"],
+    typer.Option(help="'chart' makes the chart's white pure white: best for pictures to look at."),
+]
+Chart = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME|FILE",
+        help="it8, colorchecker24, colorchecker-sg, spydercheckr24, spydercheckr48, ROWSxCOLUMNS for a plain grid, "
+        "a layout (.json) or an Argyll .cht. Default: any built-in chart.",
+    ),
+]
+Method = Annotated[str, typer.Option(metavar="NAME", help="A fitting method; `targetread compare` ranks them.")]
+Test = Annotated[
+    Path | None, typer.Option(metavar="READINGS", help="Take the held-out error on these, not by cross-validation.")
+]
+FixedLight = Annotated[
+    bool, typer.Option("--fixed-light", help="For RAW on a copy stand: light and exposure never change.")
+]

@@ -1,0 +1,1 @@
+"""Charts as data, and where they lie in an image."""

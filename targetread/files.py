@@ -1,0 +1,98 @@
+"""Reading within limits, and writing so that nothing is lost."""
+
+import json
+import os
+import secrets
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from .errors import InputError, OutputError
+
+FilePath = str | os.PathLike[str]
+
+PARTIAL_SUFFIX = ".partial"
+
+
+def unreadable(path: FilePath, error: OSError) -> InputError:
+    """The error for a file that the system would not open."""
+    if isinstance(error, FileNotFoundError):
+        return InputError(path, "there is no such file", "Check the name and the folder")
+    if Path(path).is_dir():
+        return InputError(path, "it is a folder", "Name a file")
+    return InputError(path, f"it cannot be read ({error.strerror or error})", "Check the file and its permissions")
+
+
+def read_bytes(path: FilePath, most: int, kind: str) -> bytes:
+    """A whole file of at most `most` bytes. `kind` names what was expected, such as "model"."""
+    try:
+        with Path(path).open("rb") as stream:
+            too_large = os.fstat(stream.fileno()).st_size > most
+            data = b"" if too_large else stream.read(most + 1)
+    except OSError as error:
+        raise unreadable(path, error) from error
+    if too_large or len(data) > most:
+        raise InputError(
+            path, f"it is larger than the {most >> 20} MB limit for a {kind}", f"Check that it is a {kind}"
+        )
+    if not data.strip():
+        raise InputError(path, "the file is empty", f"Copy or save the {kind} again")
+    return data
+
+
+def parse_document(data: bytes, path: FilePath, kind: str, newest: int) -> dict[str, Any]:
+    """One of our JSON files: an object with "format": "targetread-KIND" and a "version" from 1 to `newest`."""
+    remedy = f"Use a {kind} file that targetread wrote"
+    try:
+        document = json.loads(data)
+    except RecursionError:
+        raise InputError(path, f"it is nested too deeply to be a {kind} file", remedy) from None
+    except ValueError as error:
+        raise InputError(path, f"it is not valid JSON ({error})", remedy) from None
+    if not isinstance(document, dict) or document.get("format") != f"targetread-{kind}":
+        raise InputError(path, f"it is not a targetread {kind} file", remedy)
+    version = document.get("version")
+    if type(version) is not int or version < 1:
+        raise InputError(path, "its format version is missing", remedy)
+    if version > newest:
+        raise InputError(
+            path, f"it has format version {version}, and this release reads {newest}", "Upgrade targetread"
+        )
+    return document
+
+
+def protect_inputs(outputs: Iterable[FilePath | None], inputs: Iterable[object]) -> None:
+    """Refuse when an output is one of the input files, under any name. Inputs that are not paths are ignored."""
+    sources = [Path(source) for source in inputs if isinstance(source, str | os.PathLike)]
+    for output in filter(None, outputs):
+        for source in sources:
+            with suppress(OSError):
+                if source.samefile(output):
+                    raise OutputError(output, "writing it would overwrite an input", "Choose another output name")
+
+
+@contextmanager
+def replacing(path: FilePath) -> Iterator[Path]:
+    """A hidden temporary name beside `path`, renamed to it when the block succeeds and removed when not."""
+    target = Path(path)
+    if target.is_dir():
+        raise OutputError(path, "it is a folder", "Name a file to write")
+    temporary = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}{PARTIAL_SUFFIX}")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        yield temporary
+        temporary.replace(target)
+    except OSError as error:
+        cause = f"it cannot be written ({error.strerror or error})"
+        raise OutputError(path, cause, "Check the folder, its permissions and the free space") from error
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def write_files(contents: Mapping[Any, bytes]) -> None:
+    """Write several files, keyed by path. None is put in place until all are written."""
+    with ExitStack() as stack:
+        for path, data in contents.items():
+            stack.enter_context(replacing(path)).write_bytes(data)

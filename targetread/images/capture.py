@@ -1,0 +1,19 @@
+"""How an image was made and decoded."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Capture:
+    """What an image's tags say about its making. Text that is not known is empty."""
+
+    device: str = ""
+    """Make and model."""
+    software: str = ""
+    settings: Mapping[str, str] = field(default_factory=dict)
+    """Settings that change the device values, by name: exposure time, ISO, white balance and the like."""
+    embedded_profile: str = ""
+    """The description of the embedded ICC profile."""
+    raw_decoding: Mapping[str, str] = field(default_factory=dict)
+    """How the RAW file was developed. Empty for any other file."""

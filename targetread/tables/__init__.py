@@ -1,0 +1,1 @@
+"""Files to Reference and Readings, and back."""
