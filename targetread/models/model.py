@@ -1,16 +1,24 @@
 """A finished model from device RGB to XYZ."""
 
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..color.adaptation import bradford
+from ..color.difference import de00
 from ..color.lab import D50, xyz_to_lab
+from ..files import FilePath, write_files
 from ..images.capture import Capture
 from ..tables.reference import Target
 from .stages import Polynomial, Stage, evaluate
+
+Quality = Literal["excellent", "good", "fair", "poor"]
+
+QUALITY_LIMITS: dict[Quality, float] = {"excellent": 1.0, "good": 2.0, "fair": 4.0}
+"""The most mean held-out ΔE00 for each word: 1 is barely seen side by side, 2 takes a close look, 4 shows at once."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +41,16 @@ class PatchErrors:
     predicted_lab: Floats
     """(n, 3) as predicted by a model that had not seen the patch."""
 
+    @property
+    def de00(self) -> Floats:
+        """(n,) each patch's held-out error."""
+        return de00(self.predicted_lab, self.reference_lab)
+
+    def worst(self, count: int) -> list[tuple[str, float]]:
+        """The ID and held-out ΔE00 of the patches that fit worst, the worst first."""
+        errors = self.de00
+        return [(self.ids[index], float(errors[index])) for index in np.argsort(-errors, kind="stable")[:count]]
+
 
 @dataclass(frozen=True, eq=False)
 class Model:
@@ -51,6 +69,13 @@ class Model:
     target: Target = field(default_factory=Target)
     warnings: tuple[str, ...] = ()
 
+    @property
+    def quality(self) -> Quality | None:
+        """A word for the mean held-out ΔE00: excellent up to 1, good to 2, fair to 4, then poor. None without one."""
+        if self.held_out is None:
+            return None
+        return next((word for word, most in QUALITY_LIMITS.items() if self.held_out.mean_de00 <= most), "poor")
+
     def to_xyz(self, rgb: ArrayLike) -> Floats:
         """(..., 3) device RGB in 0..1 to D50 XYZ, with Y = 100 for the perfect white."""
         return evaluate(self.stages, np.asarray(rgb, dtype=np.float64))
@@ -58,6 +83,18 @@ class Model:
     def to_lab(self, rgb: ArrayLike) -> Floats:
         """(..., 3) device RGB in 0..1 to D50 Lab. Above the chart's white, L* may pass 100."""
         return xyz_to_lab(self.to_xyz(rgb))
+
+    def to_rgb(self, lab: ArrayLike) -> tuple[Floats, Floats]:
+        """(..., 3) D50 Lab to the nearest device RGB in 0..1, and the (...) ΔE00 by which that misses the colour."""
+        from .inverse import invert  # it imports this module
+
+        return invert(self, np.asarray(lab, dtype=np.float64))
+
+    def save(self, path: FilePath) -> None:
+        """Write the model as JSON, for `load_model`."""
+        from .file import model_bytes  # it imports this module
+
+        write_files({path: model_bytes(self)})
 
     def with_chart_white(self) -> "Model":
         """The model that makes the chart's white pure white, for pictures to look at."""

@@ -1,0 +1,49 @@
+"""`targetread fit`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import targetread as tr
+
+from .. import console
+from ..model_summary import model_json, summary_lines
+from ..options import FixedLight, Json, Method, Test
+
+
+def run(
+    readings: Annotated[
+        Path, typer.Argument(metavar="READINGS", help="A table of device RGB with XYZ, Lab or spectra.")
+    ],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="MODEL.json", help="The model file to write.")],
+    method: Method = "auto",
+    test: Test = None,
+    fixed_light: FixedLight = False,
+    as_json: Json = False,
+) -> None:
+    """Fit a model of a device to its readings of a chart.
+
+    \b
+    Example:
+      targetread fit scanner.ti3 -o scanner.json
+    """
+    from targetread.files import protect_inputs
+
+    protect_inputs([output], [readings, test])
+    if output.suffix.lower() in (".icc", ".icm", ".cube"):
+        raise tr.UsageError(
+            output, "fit writes a model as JSON", "Name a .json file, and turn that into this with `targetread export`"
+        )
+    checked = tr.load_readings(test) if test else None
+    model = tr.fit(tr.load_readings(readings), method, test=checked, fixed_light=fixed_light)
+    model.save(output)
+    if as_json:
+        console.say_json(model_json(model))
+        return
+    for line in summary_lines(model):
+        console.say(line)
+    console.warn(model.warnings)
+    console.say(f"Wrote {output}")

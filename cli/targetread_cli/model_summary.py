@@ -1,0 +1,44 @@
+"""What `fit` and `profile` say about a model."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import Any
+
+import targetread as tr
+
+WORST_SHOWN = 3
+
+_MEANINGS = {
+    "excellent": "errors of this size can hardly be seen, even side by side",
+    "good": "errors of this size show only on a close look, side by side",
+    "fair": "errors of this size show side by side",
+    "poor": "errors of this size are plain to see",
+}
+
+
+def summary_lines(model: tr.Model) -> list[str]:
+    """The held-out error of a fitted model, whether that is good, and the patches that fit worst."""
+    assert model.held_out and model.fitted and model.patches and model.quality
+    held_out = model.held_out
+    worst = ", ".join(f"{name} ({error:.1f})" for name, error in model.patches.worst(WORST_SHOWN))
+    return [
+        f"Held-out error: mean ΔE00 {held_out.mean_de00:.2f}, max {held_out.max_de00:.2f}, "
+        f"on {len(model.patches.ids)} patches, each predicted without having been seen.",
+        f"That is {model.quality}: {_MEANINGS[model.quality]}.",
+        f"Worst patches: {worst}.",
+        f"Method: {model.method}. Error on the fitted patches: mean ΔE00 {model.fitted.mean_de00:.2f}.",
+    ]
+
+
+def model_json(model: tr.Model) -> dict[str, Any]:
+    """The same for `--json`."""
+    assert model.held_out and model.fitted and model.patches
+    return {
+        "method": model.method,
+        "fitted": asdict(model.fitted),
+        "held_out": asdict(model.held_out),
+        "quality": model.quality,
+        "worst_patches": [{"id": name, "de00": error} for name, error in model.patches.worst(WORST_SHOWN)],
+        "warnings": model.warnings,
+    }

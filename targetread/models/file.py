@@ -1,0 +1,189 @@
+"""The model file: one JSON object that holds numbers and text, and is checked in full when it is read."""
+
+import json
+from dataclasses import fields, is_dataclass
+from typing import Any, get_args
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..files import FilePath, parse_document
+from ..images.capture import Capture
+from ..tables.reference import Origin, Target
+from .model import Accuracy, Model, PatchErrors
+from .stages import Grid, LabToXyz, Polynomial, PolynomialCurves, PowerCurves, Stage, TableCurves, XyzToLab
+
+VERSION = 1
+
+MAX_MODEL_BYTES = 64 << 20
+"""A fitted model is under 1 MB, and a 65-level grid at full precision is 16 MB."""
+
+# Each limit is several times what any method makes, and keeps a model quick to evaluate.
+MAX_STAGES = 32
+MAX_TERMS = 256
+MAX_POWER = 16
+MAX_CURVE_POINTS = 65536
+MAX_GRID_LEVELS = 256
+
+_KINDS: dict[type, str] = {
+    TableCurves: "table-curves",
+    PowerCurves: "power-curves",
+    PolynomialCurves: "polynomial-curves",
+    Polynomial: "polynomial",
+    Grid: "grid",
+    LabToXyz: "lab-to-xyz",
+    XyzToLab: "xyz-to-lab",
+}
+_PROBES = np.indices((3, 3, 3)).reshape(3, -1).T / 2
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value):
+        kind = {"kind": _KINDS[type(value)]} if type(value) in _KINDS else {}
+        return kind | {field.name: getattr(value, field.name) for field in fields(value)}
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else dict(value)
+
+
+def model_bytes(model: Model) -> bytes:
+    """The contents of the model's file: a line for each field, with the long ones last."""
+    document = {"format": "targetread-model", "version": VERSION} | _plain(model)
+    lines = [
+        f'"{key}": {json.dumps(document[key], default=_plain, allow_nan=False, separators=(",", ":"))}'
+        for key in sorted(document, key=("patches", "stages").__contains__)
+    ]
+    return ("{\n" + ",\n".join(lines) + "\n}\n").encode("ascii")
+
+
+class _Part:
+    """A value of the document with its place, so that a fault can be named."""
+
+    def __init__(self, value: Any, place: str, path: FilePath) -> None:
+        self.value, self.place, self.path = value, place, path
+
+    def require(self, sound: object, demand: str) -> None:
+        if not sound:
+            cause = f"the model is damaged: {self.place} must {demand}"
+            raise InputError(self.path, cause, "Copy the file again, or fit the model anew")
+
+    def __getitem__(self, key: str) -> "_Part":
+        self.require(isinstance(self.value, dict), "be an object")
+        return _Part(self.value.get(key), f"{self.place}.{key}".lstrip("."), self.path)
+
+    def items(self) -> list["_Part"]:
+        self.require(isinstance(self.value, list), "be a list")
+        return [_Part(item, f"{self.place}[{index}]", self.path) for index, item in enumerate(self.value)]
+
+    def text(self, *choices: str) -> Any:
+        self.require(isinstance(self.value, str), "be text")
+        self.require(not choices or self.value in choices, f"be one of {', '.join(choices)}")
+        return self.value
+
+    def texts(self) -> tuple[str, ...]:
+        self.require(isinstance(self.value, list) and all(isinstance(v, str) for v in self.value), "be a list of text")
+        return tuple(self.value)
+
+    def named_texts(self) -> dict[str, str]:
+        sound = isinstance(self.value, dict) and all(isinstance(item, str) for item in self.value.values())
+        self.require(sound, "be an object of text")
+        return self.value
+
+    def numbers(self, *shape: int | range) -> Floats:
+        """Finite numbers, nested to the given lengths."""
+        lengths = [size if isinstance(size, range) else range(size, size + 1) for size in shape]
+        sizes = " × ".join(f"{size[0]}" if len(size) == 1 else f"({size[0]} to {size[-1]})" for size in lengths)
+        demand = f"be {sizes} finite numbers" if shape else "be a finite number"
+        level, found = [self.value], []
+        for allowed in lengths:
+            self.require(set(map(type, level)) == {list} and len(set(map(len, level))) == 1, demand)
+            found.append(len(level[0]))
+            self.require(found[-1] in allowed, demand)
+            level = [item for row in level for item in row]
+        kinds = set(map(type, level))
+        self.require(kinds <= {int, float} and (int not in kinds or all(abs(item) < 1e308 for item in level)), demand)
+        array = np.array(level, dtype=np.float64).reshape(found)
+        self.require(np.isfinite(array).all(), demand)
+        return array
+
+    def rising(self, *shape: int | range) -> Floats:
+        array = self.numbers(*shape)
+        self.require((array[..., 1:] > array[..., :-1]).all(), "rise strictly")
+        return array
+
+
+def _stage(part: _Part) -> Stage:
+    match part["kind"].text(*_KINDS.values()):
+        case "table-curves":
+            inputs = part["inputs"].rising(3, range(2, MAX_CURVE_POINTS + 1))
+            return TableCurves(inputs, part["outputs"].numbers(*inputs.shape))
+        case "power-curves":
+            gamma, offset = part["gamma"].numbers(3), part["offset"].numbers(3)
+            part["gamma"].require(((gamma > 0) & (gamma <= MAX_POWER)).all(), f"be above 0 and at most {MAX_POWER}")
+            part["offset"].require((offset > -1).all(), "be above -1")
+            return PowerCurves(gamma, offset)
+        case "polynomial-curves":
+            return PolynomialCurves(part["coefficients"].numbers(3, range(1, MAX_POWER + 2)))
+        case "polynomial":
+            exponents = part["exponents"].numbers(range(1, MAX_TERMS + 1), 3)
+            part["exponents"].require(((exponents >= 0) & (exponents <= MAX_POWER)).all(), f"be 0 to {MAX_POWER}")
+            return Polynomial(exponents, part["coefficients"].numbers(len(exponents), 3))
+        case "grid":
+            axes = part["levels"]
+            axes.require(isinstance(axes.value, list) and len(axes.value) == 3, "be three lists")
+            first, second, third = (axis.rising(range(2, MAX_GRID_LEVELS + 1)) for axis in axes.items())
+            values = part["values"].numbers(len(first), len(second), len(third), 3)
+            return Grid((first, second, third), values, part["interpolation"].text("tetrahedral", "prism"))
+        case "lab-to-xyz":
+            return LabToXyz()
+    return XyzToLab()
+
+
+def _accuracy(part: _Part) -> Accuracy | None:
+    if part.value is None:
+        return None
+    figures = [float(part[field.name].numbers()) for field in fields(Accuracy)]
+    part.require(min(figures) >= 0, "hold no negative error")
+    return Accuracy(*figures)
+
+
+def _patches(part: _Part) -> PatchErrors | None:
+    if part.value is None:
+        return None
+    ids = part["ids"].texts()
+    part["ids"].require(ids, "name a patch")
+    return PatchErrors(ids, part["reference_lab"].numbers(len(ids), 3), part["predicted_lab"].numbers(len(ids), 3))
+
+
+def parse_model(data: bytes, path: FilePath) -> Model:
+    """The model in a file's contents. `path` is for messages. Keys that this release does not know are ignored."""
+    root = _Part(parse_document(data, path, "model", VERSION), "", path)
+    stages, capture, target = root["stages"], root["capture"], root["target"]
+    sound = isinstance(stages.value, list) and 1 <= len(stages.value) <= MAX_STAGES
+    stages.require(sound, f"be a list of 1 to {MAX_STAGES}")
+    model = Model(
+        stages=tuple(map(_stage, stages.items())),
+        white=root["white"].numbers(3),
+        method=root["method"].text(),
+        fitted=_accuracy(root["fitted"]),
+        held_out=_accuracy(root["held_out"]),
+        patches=_patches(root["patches"]),
+        chart=root["chart"].text(),
+        capture=Capture(
+            device=capture["device"].text(),
+            software=capture["software"].text(),
+            settings=capture["settings"].named_texts(),
+            embedded_profile=capture["embedded_profile"].text(),
+            raw_decoding=capture["raw_decoding"].named_texts(),
+        ),
+        target=Target(
+            description=target["description"].text(),
+            material=target["material"].text(),
+            batch=target["batch"].text(),
+            origin=target["origin"].text(*get_args(Origin)),
+        ),
+        warnings=root["warnings"].texts(),
+    )
+    root["white"].require((model.white > 0).all(), "be positive")
+    with np.errstate(all="ignore"):
+        stages.require(np.isfinite(model.to_lab(_PROBES)).all(), "give finite colours")
+    return model

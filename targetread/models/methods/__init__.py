@@ -1,0 +1,1 @@
+"""One module for each family of fitting methods. A module offers its methods as `METHODS`."""
