@@ -1,12 +1,14 @@
 """What a device gave for each patch of a chart."""
 
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 
 from ..arrays import Floats, Integers, Mask
 from ..color.lab import xyz_to_lab
+from ..files import FilePath, write_files
 from ..images.capture import Capture
 from .reference import Target
 
@@ -69,3 +71,9 @@ class Readings:
             if (values := getattr(self, name)) is not None
         }
         return replace(self, ids=tuple(self.ids[i] for i in rows), flags=tuple(self.flags[i] for i in rows), **arrays)
+
+    def save(self, path: FilePath) -> None:
+        """Write a .ti3, which Argyll also reads, or a .csv for spreadsheets. `load_readings` gives it all back."""
+        from .write import readings_bytes
+
+        write_files({path: readings_bytes(self, Path(path).suffix)})

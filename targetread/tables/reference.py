@@ -33,7 +33,12 @@ class Reference:
     name: str = "reference"
     """The path as the user gave it, for messages."""
     warnings: tuple[str, ...] = ()
+    spectra: Floats | None = None
+    """(n, bands) reflectance or transmittance in 0..1, where the file gives it."""
+    wavelengths: Floats | None = None
+    """(bands,) in nm, rising."""
 
     @property
     def lab(self) -> Floats:
+        """(n, 3), under D50."""
         return xyz_to_lab(self.xyz)

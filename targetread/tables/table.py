@@ -1,0 +1,66 @@
+"""A table as text, whatever file it came from, and the limits on its size."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..errors import InputError
+
+MOST_BYTES = 64 << 20
+"""Also after unpacking. The largest charts in use have about 5,000 patches, or 10 MB as spectral CxF."""
+MOST_ROWS = 100_000
+MOST_COLUMNS = 16_384
+"""As in Excel: a sheet may have a column for each patch."""
+MOST_CELLS = 3_000_000
+"""60,000 patches with spectra at 10 nm, or 7,000 at 1 nm."""
+
+ESCAPES_KEYWORD = "TEXT_ESCAPES"
+FORMULA_START = re.compile(r"'*(?:\s*[=+\-@]|[\t\r\n])")
+"""Text that a spreadsheet would run, or that looks like such text after its protection with an apostrophe."""
+
+Cell = str | float
+
+
+@dataclass(frozen=True)
+class Table:
+    """Titled columns of text. A row may be shorter or longer than `fields`."""
+
+    name: str
+    """The path as the user gave it, for messages."""
+    fields: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    places: Sequence[str]
+    """Where each row stands in the file, such as "line 12"."""
+    keywords: Sequence[tuple[str, str]] = ()
+    """Names in capitals, which may repeat. Free text above the table has the name ""."""
+    warnings: tuple[str, ...] = ()
+
+    def column(self, index: int) -> list[str]:
+        return [row[index] if index < len(row) else "" for row in self.rows]
+
+    def values(self, *names: str) -> list[str]:
+        """What these keywords say, in the order of `names`."""
+        return [value for name in names for key, value in self.keywords if key == name]
+
+    def value(self, *names: str) -> str:
+        """The first thing that these keywords say, or ""."""
+        return next(filter(None, self.values(*names)), "")
+
+
+def past_limit(name: str, what: str) -> InputError:
+    return InputError(name, f"it has more than the limit of {what}", "Check that it is a table of patches, or split it")
+
+
+def check_size(name: str, *, rows: int = 0, columns: int = 0, cells: int = 0) -> None:
+    for count, most, unit in (
+        (rows, MOST_ROWS, "rows"),
+        (columns, MOST_COLUMNS, "columns"),
+        (cells, MOST_CELLS, "cells"),
+    ):
+        if count > most:
+            raise past_limit(name, f"{most:,} {unit}")
+
+
+def shown(text: str) -> str:
+    """A cell as a message quotes it."""
+    return repr(text if len(text) <= 40 else text[:40] + "...")

@@ -1,0 +1,119 @@
+"""Tables to bytes, such that users' text stays text."""
+
+import csv
+import io
+import json
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from urllib.parse import quote
+
+from ..errors import UsageError
+from .readings import Readings
+from .saved import DETAILS, ORIGIN_KEYWORD, VERSION_KEYWORD, describe, patch_columns
+from .table import ESCAPES_KEYWORD, FORMULA_START, Cell
+
+DECIMALS = 6
+"""On a scale of 0..100, a thousandth of one 16-bit step."""
+
+_UNQUOTABLE = re.compile(r'["\x00-\x1f\x7f\ud800-\udfff]|%(?=[0-9A-Fa-f]{2})')
+_STANDARD_KEYWORDS = {"ORIGINATOR", "DESCRIPTOR", "CREATED", "MANUFACTURER", "PROD_DATE", "SERIAL", "MATERIAL"}
+_STANDARD_FIELDS = re.compile(r"SAMPLE_ID|RGB_[RGB]|XYZ_[XYZ]|LAB_[LAB]|CMYK_[CMYK]")
+
+
+def _number(value: float) -> str:
+    return f"{value:z.{DECIMALS}f}" if not hasattr(value, "__index__") else str(int(value))
+
+
+def _quoted(text: str) -> str:
+    return '"' + _UNQUOTABLE.sub(lambda match: quote(match[0], errors="surrogatepass"), text) + '"'
+
+
+def cgats_bytes(
+    kind: str,
+    keywords: Mapping[str, str] | Iterable[tuple[str, str]],
+    fields: Sequence[str],
+    rows: Iterable[Sequence[Cell]],
+) -> bytes:
+    """One CGATS table in UTF-8, whose first line is `kind`. A cell is text or a finite number.
+
+    CGATS readers do not agree on quotes and line breaks inside text, so these are written as in a URL (%22), and
+    a keyword then says so.
+    """
+    pairs = list(keywords.items() if isinstance(keywords, Mapping) else keywords)
+    rows = list(rows)
+    cells = [*(value for _, value in pairs), *(cell for row in rows for cell in row)]
+    if any(isinstance(cell, str) and _UNQUOTABLE.search(cell) for cell in cells):
+        pairs.append((ESCAPES_KEYWORD, "percent"))
+    own = [name for name, _ in pairs if name not in _STANDARD_KEYWORDS]
+    own += [name for name in fields if not _STANDARD_FIELDS.fullmatch(name)]
+    lines = [
+        kind,
+        *(f'KEYWORD "{name}"' for name in dict.fromkeys(own)),
+        *(f"{name} {_quoted(value)}" for name, value in pairs),
+        f"NUMBER_OF_FIELDS {len(fields)}",
+        "BEGIN_DATA_FORMAT",
+        " ".join(fields),
+        "END_DATA_FORMAT",
+        f"NUMBER_OF_SETS {len(rows)}",
+        "BEGIN_DATA",
+        *(" ".join(_quoted(cell) if isinstance(cell, str) else _number(cell) for cell in row) for row in rows),
+        "END_DATA\n",
+    ]
+    return "\n".join(lines).encode()
+
+
+def _csv_cell(cell: Cell | None) -> str:
+    if isinstance(cell, str):
+        return f"'{cell}" if FORMULA_START.match(cell) else cell
+    return _number(cell) if cell is not None and math.isfinite(cell) else ""
+
+
+def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Cell | None]]) -> bytes:
+    """A CSV file with the byte-order mark that Excel needs to see UTF-8. None and NaN become empty cells.
+
+    Text that a spreadsheet would run as a formula gets an apostrophe in front, so pass numbers as numbers.
+    """
+    stream = io.StringIO()
+    csv.writer(stream).writerows([_csv_cell(cell) for cell in row] for row in (header, *rows))
+    return stream.getvalue().encode("utf-8-sig", "backslashreplace")
+
+
+def _ti3_bytes(readings: Readings) -> bytes:
+    """Argyll fits every row of the first table and ignores later ones, so only usable patches go first."""
+    columns = {**patch_columns(readings), "PATCH_ORDER": list(range(1, len(readings.ids) + 1))}
+    paired = [math.isfinite(total) for total in readings.xyz.sum(axis=1)]
+    groups: dict[str, list[int]] = {"usable": [], "spoiled": [], "unpaired": []}
+    for index, usable in enumerate(readings.usable):
+        groups["usable" if usable else "spoiled" if paired[index] else "unpaired"].append(index)
+    keywords = [("DEVICE_CLASS", "INPUT"), ("COLOR_REP", "XYZ_RGB"), ("ORIGINATOR", "targetread")]
+    keywords += [(name, value) for name, values in describe(readings).items() for value in values]
+    tables = []
+    for group, indices in groups.items():
+        if indices or (group == "usable" and not 0 < len(groups["unpaired"]) == len(paired)):
+            fields = [name for name in columns if group != "unpaired" or not name.startswith("XYZ_")]
+            rows = [[columns[name][index] for name in fields] for index in indices]
+            tables.append(cgats_bytes("CTI3", [*keywords, ("PATCH_GROUP", group)], fields, rows))
+            keywords = []
+    return b"\n".join(tables)
+
+
+def _spreadsheet_bytes(readings: Readings) -> bytes:
+    """The version and origin stand in every row, so that they outlast sorting and deleting."""
+    count, details = len(readings.ids), describe(readings)
+    columns = patch_columns(readings, derived=True)
+    for name in (ORIGIN_KEYWORD, VERSION_KEYWORD):
+        columns[name] = [*details.pop(name)] * count
+    columns[DETAILS] = [json.dumps(details), *[""] * count][:count]
+    return csv_bytes(list(columns), zip(*columns.values(), strict=True))
+
+
+def readings_bytes(readings: Readings, suffix: str) -> bytes:
+    """The whole of `readings` as a ".ti3" or ".csv" file."""
+    match suffix.lower():
+        case ".ti3":
+            return _ti3_bytes(readings)
+        case ".csv":
+            return _spreadsheet_bytes(readings)
+    cause = f"readings cannot be saved as {suffix or 'a file without an extension'}"
+    raise UsageError("", cause, "End the name with .ti3 or .csv")
