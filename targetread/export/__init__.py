@@ -1,0 +1,1 @@
+"""Models as files that other programs read: ICC profiles and .cube tables."""

@@ -1,0 +1,71 @@
+"""Someone else's ICC profile as a model, sampled through Little CMS."""
+
+from functools import partial
+
+import imagecodecs
+import numpy as np
+
+from ..arrays import Floats
+from ..color.lab import D50, xyz_to_lab
+from ..errors import InputError
+from ..files import FilePath
+from .bake import lattice, separate
+from .model import Model
+from .stages import Grid, LabToXyz, Polynomial, PowerCurves, Stage, TableCurves
+
+CURVE_LEVELS = np.linspace(0, 1, 2048) ** 2
+"""Closest in the shadows, where Lab is steepest."""
+GRID_LEVELS = 65
+"""Twice as fine as the usual table in a profile."""
+GRID_POWERS = (1.0, 0.7, 0.45)
+"""The curves tried before the grid: the first suits gamma-encoded devices, and the last linear ones."""
+
+_RELATIVE, _ABSOLUTE = 1, 3
+
+
+def profile_xyz(data: bytes, rgb: Floats, intent: int = _ABSOLUTE) -> Floats:
+    """(..., 3) the XYZ that Little CMS gives for device RGB in 0..1."""
+    pixels = np.ascontiguousarray(rgb, dtype=np.float64).reshape(1, -1, 3)
+    xyz = imagecodecs.cms_transform(
+        pixels,
+        data,
+        imagecodecs.cms_profile("xyz"),
+        colorspace="rgb",
+        outcolorspace="xyz",
+        outdtype="f8",
+        intent=intent,
+    )
+    return 100 * xyz.reshape(rgb.shape)
+
+
+def profile_model(data: bytes, path: FilePath) -> Model:
+    """The model of an RGB profile. `path` is for messages. Its white is the profile's media white."""
+    remedy = "Use the RGB profile of a scanner, camera, display or working space"
+    if data[16:20] != b"RGB " or data[12:16] in (b"link", b"nmcl"):
+        kind = {b"link": "device link", b"nmcl": "named colour"}.get(data[12:16], data[16:20].decode("latin-1").strip())
+        raise InputError(path, f"it is a {kind} profile, which does not turn RGB into colours", remedy)
+    # A display's own white counts as white, though many such profiles still name D65 as their media white.
+    intent = _RELATIVE if data[12:16] in (b"mntr", b"spac") else _ABSOLUTE
+    try:
+        stages = _sample(data, intent)
+        white = D50 * profile_xyz(data, np.ones(3), intent) / np.maximum(profile_xyz(data, np.ones(3), _RELATIVE), 1e-9)
+    except imagecodecs.CmsError as error:
+        raise InputError(path, "the ICC profile is damaged or cut short", "Copy the file again") from error
+    model = Model(stages, white, "icc")
+    if not (np.isfinite(model.to_lab(lattice(np.linspace(0, 1, 3)))).all() and (white > 0).all()):
+        raise InputError(path, "the ICC profile gives no usable colours", remedy)
+    return model
+
+
+def _sample(data: bytes, intent: int) -> tuple[Stage, ...]:
+    to_xyz = partial(profile_xyz, data, intent=intent)
+    if separated := separate(to_xyz, CURVE_LEVELS):
+        return TableCurves(np.tile(CURVE_LEVELS, (3, 1)), separated[0]), Polynomial.from_matrix(separated[1])
+
+    def roughness(power: float) -> float:
+        coarse = xyz_to_lab(to_xyz(lattice(np.linspace(0, 1, 13) ** (1 / power))))
+        return sum(float((np.diff(coarse, 2, axis) ** 2).mean()) for axis in range(3))
+
+    power, levels = min(GRID_POWERS, key=roughness), np.linspace(0, 1, GRID_LEVELS)
+    grid = Grid((levels, levels, levels), xyz_to_lab(to_xyz(lattice(levels ** (1 / power)))))
+    return PowerCurves(np.full(3, power), np.zeros(3)), grid, LabToXyz()

@@ -1,0 +1,75 @@
+"""From Lab back to device RGB, for any model."""
+
+import numpy as np
+
+from ..arrays import Floats
+from ..color.difference import de00, de76
+from .model import Model
+
+SOLVED_DE76 = 1e-4
+"""Far below what a 16-bit device value can tell apart."""
+MOST_STEPS = 60
+"""A colour in reach takes about six; the rest are for sliding along the gamut's surface."""
+BLOCK = 4096
+"""Colours solved at once, which bounds the memory."""
+
+_NUDGE = 1e-6
+# Squared, so that there are starts among the dark values of a linear device.
+_GREYS = np.linspace(0.05, 1, 20)[:, None].repeat(3, axis=1) ** 2
+_LATTICE = (np.indices((9, 9, 9)).reshape(3, -1).T / 8) ** 2
+
+
+def invert(model: Model, lab: Floats) -> tuple[Floats, Floats]:
+    """For (..., 3) Lab: the device RGB in 0..1 that comes nearest in ΔE*ab, and the (...) ΔE00 by which it misses.
+
+    A colour that is not finite gives NaN.
+    """
+    wanted = lab.reshape(-1, 3)
+    rgb, missed = np.full(wanted.shape, np.nan), np.full(len(wanted), np.nan)
+    finite = np.flatnonzero(np.isfinite(wanted).all(axis=1))
+    for start in range(0, len(finite), BLOCK):
+        rows = finite[start : start + BLOCK]
+        rgb[rows] = _solve(model, wanted[rows])
+        missed[rows] = de00(model.to_lab(rgb[rows]), wanted[rows])
+    return rgb.reshape(lab.shape), missed.reshape(lab.shape[:-1])
+
+
+def _solve(model: Model, lab: Floats) -> Floats:
+    """A polynomial may fold far from the chart and give a colour twice. The answer nearer the greys is the real one."""
+    rgb, gap = _descend(model, lab, _GREYS)
+    again = np.flatnonzero(gap > SOLVED_DE76)
+    other, other_gap = _descend(model, lab[again], _LATTICE)
+    better = other_gap < gap[again]
+    rgb[again[better]] = other[better]
+    return rgb
+
+
+def _descend(model: Model, lab: Floats, starts: Floats) -> tuple[Floats, Floats]:
+    """Levenberg-Marquardt within the unit cube, from the nearest start: device values and the ΔE*ab that remains."""
+    known = model.to_lab(starts)
+    nearest = ((known**2).sum(axis=1) - 2 * lab @ known.T).argmin(axis=1)
+    rgb, reached, damping = starts[nearest], known[nearest], np.full(len(lab), 0.01)
+    gap = de76(reached, lab)
+    for _ in range(MOST_STEPS):
+        rows = np.flatnonzero((gap > SOLVED_DE76) & (damping < 1e4))
+        if not len(rows):
+            break
+        tried = _step(model, rgb[rows], reached[rows], lab[rows], damping[rows])
+        tried_lab = model.to_lab(tried)
+        tried_gap = de76(tried_lab, lab[rows])
+        better = tried_gap < gap[rows] - SOLVED_DE76 / 100
+        damping[rows] = np.maximum(damping[rows] * np.where(better, 0.2, 10), 1e-6)
+        moved = rows[better]
+        rgb[moved], reached[moved], gap[moved] = tried[better], tried_lab[better], tried_gap[better]
+    return rgb, gap
+
+
+def _step(model: Model, rgb: Floats, reached: Floats, lab: Floats, damping: Floats) -> Floats:
+    nudges = np.where(rgb > 0.5, -_NUDGE, _NUDGE)[:, :, None]
+    slopes = (model.to_lab(rgb[:, None] + nudges * np.eye(3)) - reached[:, None]) / nudges
+    pull = np.einsum("nck,nk->nc", slopes, lab - reached)
+    free = ~(((rgb <= 0) & (pull < 0)) | ((rgb >= 1) & (pull > 0)))
+    slopes *= free[:, :, None]
+    curvature = slopes @ slopes.transpose(0, 2, 1)
+    curvature += damping[:, None, None] * np.eye(3) * (curvature + 1)
+    return np.clip(rgb + np.linalg.solve(curvature, (pull * free)[:, :, None])[:, :, 0], 0, 1)

@@ -1,0 +1,87 @@
+"""The 30 scanner polynomials TA3 to TE20 of Wang and Xu (2007), Acta Optica Sinica 27(6), 1135."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ...arrays import Floats
+from ...errors import InputError
+from ...tables.readings import Readings
+from ..greys import grey_mask
+from ..method import Fit, Method
+from ..stages import LabToXyz, PolynomialCurves, PowerCurves, Stage, evaluate
+from .terms import CUBIC, LINEAR, SQUARE, Terms, regress
+
+TERM_SETS = {len(terms): terms for base in (LINEAR, SQUARE, CUBIC) for terms in (base, (*base, "1", "RGB"))}
+
+
+@dataclass(frozen=True)
+class Transform:
+    """What the polynomial takes and what it is fitted to."""
+
+    summary: str
+    linearised: bool
+    to_lab: bool
+    cube_root: bool = False
+
+
+TRANSFORMS = {
+    "TA": Transform("RGB to Lab", linearised=False, to_lab=True),
+    "TB": Transform("RGB to XYZ", linearised=False, to_lab=False),
+    "TC": Transform("linearised RGB to Lab", linearised=True, to_lab=True),
+    "TD": Transform("linearised RGB to XYZ", linearised=True, to_lab=False),
+    "TE": Transform("cube root of linearised RGB to Lab", linearised=True, to_lab=True, cube_root=True),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class GreyBalance:
+    """For each channel, the quadratic from the greys' device values to their Y in 0..1."""
+
+    curves: PolynomialCurves
+    rmse: Floats
+    """(3,)."""
+    warnings: tuple[str, ...]
+
+
+def grey_balance(readings: Readings) -> GreyBalance:
+    """The paper's equation 5."""
+    greys = readings.select(grey_mask(readings))
+    if min(len(np.unique(channel)) for channel in greys.rgb.T) < 3:
+        cause = "the grey-balance curves need three different greys, and these readings have fewer"
+        raise InputError(readings.name, cause, "Choose a method that needs no greys, such as auto or TB11")
+    luminance = greys.xyz[:, 1] / 100
+    rows = [np.linalg.lstsq(np.vander(channel, 3), luminance, rcond=None)[0] for channel in greys.rgb.T]
+    curves = PolynomialCurves(np.array(rows))
+    rmse = np.sqrt(np.mean((curves(greys.rgb) - luminance[:, None]) ** 2, axis=0))
+    ends = np.array([readings.rgb.min(axis=0), readings.rgb.max(axis=0)])
+    slopes = 2 * curves.coefficients[:, 0] * ends + curves.coefficients[:, 1]
+    warnings = tuple(
+        f"The grey-balance quadratic turns back in the {tones} ({', '.join(np.array(['R', 'G', 'B'])[slope < 0])}), "
+        "so different tones there get the same colour. Choose another method for real work."
+        for tones, slope in zip(("shadows", "highlights"), slopes, strict=True)
+        if (slope < 0).any()
+    )
+    return GreyBalance(curves, rmse, warnings)
+
+
+def fit_variant(transform: Transform, terms: Terms, readings: Readings, balance: GreyBalance | None = None) -> Fit:
+    """One variant. The grey balance is that of `readings` unless one is given."""
+    before: tuple[Stage, ...] = ()
+    warnings: tuple[str, ...] = ()
+    if transform.linearised:
+        balance = balance or grey_balance(readings)
+        before, warnings = (balance.curves,), balance.warnings
+    if transform.cube_root:
+        before += (PowerCurves(gamma=np.full(3, 1 / 3), offset=np.zeros(3)),)
+    wanted, after = (readings.lab, (LabToXyz(),)) if transform.to_lab else (readings.xyz, ())
+    polynomial = regress(terms, evaluate(before, readings.rgb), wanted, readings.name)
+    return Fit((*before, *polynomial.stages, *after), warnings + polynomial.warnings)
+
+
+METHODS = tuple(
+    Method(f"{name}{count}", f"Wang and Xu: {transform.summary}, {count} terms", partial(fit_variant, transform, terms))
+    for name, transform in TRANSFORMS.items()
+    for count, terms in TERM_SETS.items()
+)
