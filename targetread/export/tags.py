@@ -36,10 +36,10 @@ def one_line(text: str) -> str:
     return " ".join("".join(" " if unicodedata.category(c) in ("Cc", "Cs") else c for c in text).split())
 
 
-def _ascii(text: str) -> bytes:
+def ascii_text(text: str) -> str:
+    """Text without its accents, and with escapes for other scripts: "?" would make two names the same."""
     bare = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    # Escapes and not "?", so that two names in another script stay different.
-    return bare.encode("ascii", "backslashreplace") + b"\0"
+    return bare.encode("ascii", "backslashreplace").decode()
 
 
 def _localised(text: str) -> bytes:
@@ -48,7 +48,7 @@ def _localised(text: str) -> bytes:
 
 
 def _description(text: str) -> bytes:
-    plain, wide = _ascii(text), b"" if text.isascii() else (text + "\0").encode("utf-16-be")
+    plain, wide = ascii_text(text).encode() + b"\0", b"" if text.isascii() else (text + "\0").encode("utf-16-be")
     no_script_code = bytes(70)
     body = struct.pack(">I", len(plain)) + plain + struct.pack(">II", 0, len(wide) // 2) + wide + no_script_code
     return _tag(b"desc", body)
@@ -92,7 +92,7 @@ def assemble(
     """A whole profile with a D50 media white. `signatures` are its class, its colour space and its PCS."""
     description = one_line(description)
     if version == 2:
-        texts = {b"desc": _description(description), b"cprt": _tag(b"text", _ascii(_RIGHTS))}
+        texts = {b"desc": _description(description), b"cprt": _tag(b"text", _RIGHTS.encode() + b"\0")}
     else:
         texts = {b"desc": _localised(description), b"cprt": _localised(_RIGHTS)}
     tags = {**texts, b"wtpt": xyz_tag(D50), **tags}

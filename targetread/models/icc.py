@@ -13,8 +13,8 @@ from .bake import lattice, separate
 from .model import Model
 from .stages import Grid, LabToXyz, Polynomial, PowerCurves, Stage, TableCurves
 
-CURVE_LEVELS = np.linspace(0, 1, 2048) ** 2
-"""Closest in the shadows, where Lab is steepest."""
+CURVE_LEVELS = np.unique(np.round(65535 * np.linspace(0, 1, 1024) ** 2)) / 65535
+"""Closest in the shadows, where Lab is steepest, and on the 16-bit steps that Little CMS looks tables up by."""
 GRID_LEVELS = 65
 """Twice as fine as the usual table in a profile."""
 GRID_POWERS = (1.0, 0.7, 0.45)

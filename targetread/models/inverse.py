@@ -13,7 +13,6 @@ MOST_STEPS = 60
 BLOCK = 4096
 """Colours solved at once, which bounds the memory."""
 
-_NUDGE = 1e-6
 # Squared, so that there are starts among the dark values of a linear device.
 _GREYS = np.linspace(0.05, 1, 20)[:, None].repeat(3, axis=1) ** 2
 _LATTICE = (np.indices((9, 9, 9)).reshape(3, -1).T / 8) ** 2
@@ -65,7 +64,9 @@ def _descend(model: Model, lab: Floats, starts: Floats) -> tuple[Floats, Floats]
 
 
 def _step(model: Model, rgb: Floats, reached: Floats, lab: Floats, damping: Floats) -> Floats:
-    nudges = np.where(rgb > 0.5, -_NUDGE, _NUDGE)[:, :, None]
+    # Slopes over a span that shrinks with the gap see past the steps of a rounded table, and end up exact.
+    span = np.clip(de76(reached, lab) / 1000, 1e-7, 0.01)[:, None]
+    nudges = np.where(rgb > 0.5, -span, span)[:, :, None]
     slopes = (model.to_lab(rgb[:, None] + nudges * np.eye(3)) - reached[:, None]) / nudges
     pull = np.einsum("nck,nk->nc", slopes, lab - reached)
     free = ~(((rgb <= 0) & (pull < 0)) | ((rgb >= 1) & (pull > 0)))

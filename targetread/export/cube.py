@@ -1,0 +1,46 @@
+"""A model as a .cube table from device RGB to a standard RGB space (Adobe Cube LUT Specification 1.0)."""
+
+import numpy as np
+
+from ..color.spaces import RgbSpace
+from ..models.bake import lattice
+from ..models.model import Model
+from ..models.stages import Grid
+from .probes import FAITHFUL_MAX_DE00, chart_probes, departure, errors
+from .tags import ascii_text, one_line
+
+USUAL_SIZE = 65
+"""The largest that video programs commonly take."""
+SIZES = range(2, 130)
+"""The specification allows 256, which would be a file of 450 MB."""
+MAX_TITLE = 200
+"""The specification limits a line to 250 bytes."""
+
+
+def cube_grid(model: Model, space: RgbSpace, size: int) -> Grid:
+    """The table, clipped to the space."""
+    levels = np.linspace(0, 1, size)
+    return Grid((levels, levels, levels), np.array([space.from_xyz(model.to_xyz(plane)) for plane in lattice(levels)]))
+
+
+def cube_bytes(grid: Grid, title: str) -> bytes:
+    """The file. The format has no escape for a quote in its title, and its first channel changes fastest."""
+    title = ascii_text(one_line(title)).replace('"', "'")[:MAX_TITLE]
+    values = grid.values.transpose(2, 1, 0, 3).ravel() + 0.0
+    rows = ("%.6f %.6f %.6f\n" * (len(values) // 3)) % tuple(values.tolist())
+    return f'TITLE "{title}"\nLUT_3D_SIZE {len(grid.values)}\n{rows}'.encode("ascii")
+
+
+def cube_warnings(model: Model, space: RgbSpace, grid: Grid) -> tuple[str, ...]:
+    """Where the space clips, and where the table, read tetrahedrally, departs from the model."""
+    probes = chart_probes(model)
+    held = space.to_xyz(space.from_xyz(probes.xyz))
+    remedy = "Its even steps are too coarse here, as they are in the shadows of linear values: prefer an ICC profile"
+    warnings = departure(errors(space.to_xyz(grid(probes.rgb)), held), probes, remedy)
+    lost = errors(held, probes.xyz)
+    if lost.max() > FAITHFUL_MAX_DE00:
+        warnings += (
+            f"The table clips the {(lost > FAITHFUL_MAX_DE00).mean():.1%} of {probes.name} that lie outside "
+            f"{space.title}, by up to ΔE00 {lost.max():.1f}. A wider space (--space) or an ICC profile keeps more.",
+        )
+    return warnings

@@ -1,0 +1,57 @@
+"""The colours on which an export is tuned and checked, and what to say when it departs from the model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+from ..color.difference import de00
+from ..color.lab import xyz_to_lab
+from ..models.bake import lattice
+from ..models.inverse import invert
+from ..models.model import Model
+
+MOST_PATCHES = 400
+"""More than an IT8 has; of a larger chart an even sample does as well."""
+FAITHFUL_MEAN_DE00, FAITHFUL_MAX_DE00 = 0.15, 1.0
+"""Within these a file adds nothing that shows beside a model's own error."""
+
+
+@dataclass(frozen=True, eq=False)
+class Probes:
+    """Device values that real pictures hold, with the model's answer."""
+
+    rgb: Floats
+    """(n, 3)."""
+    xyz: Floats
+    """(n, 3)."""
+    name: str
+    """What they are, for messages."""
+
+
+def chart_probes(model: Model) -> Probes:
+    """The chart's colours and mixtures of them. Without a chart, the device's whole range."""
+    if model.patches is None:
+        # No level falls on a node of the grids that are written, where there would be no error to find.
+        rgb = lattice(np.linspace(0.13, 0.99, 8) ** 1.5).reshape(-1, 3)
+        return Probes(rgb, model.to_xyz(rgb), "the device's colours")
+    lab = model.patches.reference_lab
+    lab = lab[:: -(-len(lab) // MOST_PATCHES)]
+    patches = invert(model, lab)[0]
+    rng = np.random.default_rng(0)
+    first, second = rng.choice(patches, (2, MOST_PATCHES))
+    rgb = np.vstack([patches, first + (second - first) * rng.uniform(0, 0.5, (MOST_PATCHES, 1))])
+    return Probes(rgb, model.to_xyz(rgb), "the chart's colours")
+
+
+def errors(found_xyz: Floats, wanted_xyz: Floats) -> Floats:
+    """(n,) ΔE00 between two sets of XYZ."""
+    return de00(xyz_to_lab(found_xyz), xyz_to_lab(wanted_xyz))
+
+
+def departure(gaps: Floats, probes: Probes, remedy: str) -> tuple[str, ...]:
+    """A warning when the ΔE00 between a file and its model, at the probes that the format can hold, would show."""
+    if not len(gaps) or (gaps.mean() <= FAITHFUL_MEAN_DE00 and gaps.max() <= FAITHFUL_MAX_DE00):
+        return ()
+    figures = f"ΔE00 {gaps.mean():.2f} on average and {gaps.max():.2f} at most"
+    return (f"The exported file departs from the model by {figures}, over {probes.name}. {remedy}.",)
