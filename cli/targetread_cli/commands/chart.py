@@ -1,0 +1,54 @@
+from __future__ import annotations
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+import targetread as tr
+
+from .. import console
+from ..options import Json
+
+
+def _levels(text: str) -> list[int]:
+    try:
+        return [int(level) for level in text.replace(",", " ").split()]
+    except ValueError:
+        raise tr.UsageError("--levels", f"{text!r} is not a list of whole numbers", "Write it as 0,128,255") from None
+
+
+def run(
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="NAME", help="How the files' names begin.")],
+    lattice: Annotated[
+        int | None, typer.Option(metavar="N", help="An RGB lattice of 27, 64, 125, 216, 343, 512 or 1331 patches.")
+    ] = None,
+    levels: Annotated[
+        str | None, typer.Option(metavar="V,V,...", help="A lattice of your own levels, from 0 to 255.")
+    ] = None,
+    colors: Annotated[
+        int | None, typer.Option(metavar="N", help="N well-spread colours with a grey ramp. Default: one full page.")
+    ] = None,
+    paper: Annotated[Literal["a4", "letter"], typer.Option(case_sensitive=False, help="The paper size.")] = "a4",
+    patch_mm: Annotated[float, typer.Option(metavar="MM", help="The side of a patch.")] = 10.0,
+    as_json: Json = False,
+) -> None:
+    """Make a chart to print, with its layout and its patch list.
+
+    \b
+    Example:
+      targetread chart --lattice 512 --paper letter -o mychart
+      targetread read page1.tif page2.tif --chart mychart.layout.json -o print.ti3
+    """
+    chosen = None if levels is None else _levels(levels)
+    files = tr.make_chart(output, lattice=lattice, levels=chosen, colors=colors, paper=paper, patch_mm=patch_mm)
+    if as_json:
+        console.say_json(asdict(files))
+        return
+    first, *others = files.tiffs
+    console.say(f"Made a chart of {files.patches} patches on {len(files.tiffs)} page{'s' if others else ''}.")
+    console.say(f"Print at actual size, colour management off: {files.pdf}")
+    console.say(f"The same as TIFF: {first}" + (f" to {others[-1]}" if others else ""))
+    console.say(f"For a spectrophotometer: {files.patch_list}")
+    console.say(f"Keep for `read --chart` and `profile --chart`: {files.layout}")
