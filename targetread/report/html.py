@@ -1,0 +1,43 @@
+"""Filling in a page's template.
+
+A template extends base.html, which shows the title, the verdict and the warnings, and then the template's `pictures`
+and `tables` blocks. parts.html has macros for facts, pictures and tables. Every value is escaped.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Literal
+
+import jinja2
+
+from ..version import __version__
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The answer at the top of a page."""
+
+    headline: str
+    detail: str = ""
+    tone: Literal["good", "bad", "doubtful", "plain"] = "plain"
+    """Shown by a sign and a border as well as by colour."""
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    return jinja2.Environment(
+        loader=jinja2.PackageLoader("targetread.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+
+
+def render(template: str, *, title: str, verdict: Verdict, warnings: Sequence[str] = (), **values: Any) -> str:
+    """The page from a file in templates/."""
+    page = _environment().get_template(template)
+    text = page.render(title=title, verdict=verdict, warnings=warnings, version=__version__, **values)
+    # A file name that was not valid Unicode could not be saved as UTF-8.
+    return text.encode("utf-8", "replace").decode("utf-8")
