@@ -1,11 +1,18 @@
 """A chart as data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
 
 from ..arrays import Floats, Integers
 
 MARKER_DICTIONARY = "DICT_4X4_1000"
 """The OpenCV ArUco dictionary that generated charts use."""
+
+MOST_MARKERS = 1000  # all that the dictionary holds
+MOST_PATCHES = 20_000  # the largest charts on sale have about 5,000
+LARGEST_VALUE = 1e6  # of a coordinate, in any unit, or of a colour
 
 
 @dataclass(frozen=True)
@@ -35,7 +42,48 @@ class Layout:
     greys: tuple[str, ...] = ()
     markers: tuple[Marker, ...] = ()
 
+    def __post_init__(self) -> None:
+        count = len(self.ids)
+        if not count or len(set(self.ids)) < count:
+            raise ValueError("it needs patches, each with an ID of its own")
+        if self.rects.shape != (count, 4) or self.lab.shape != (count, 3) or self.pages.shape != (count,):
+            raise ValueError("each patch needs a rectangle of four numbers, and a colour has three")
+        if not (np.abs(self.rects) < LARGEST_VALUE).all() or self.rects[:, 2:].min() < 1 / LARGEST_VALUE:
+            raise ValueError("a rectangle is empty or out of range")
+        if (np.abs(self.lab) > LARGEST_VALUE).any():
+            raise ValueError("a colour is out of range")
+        pages = np.unique(self.pages)
+        if not np.array_equal(pages, np.arange(len(pages))):
+            raise ValueError("its pages are not numbered from 0 without a gap")
+
+    @property
+    def page_count(self) -> int:
+        return int(self.pages.max()) + 1
+
+    def page(self, number: int) -> "Layout":
+        """One page, as a chart by itself."""
+        rows = np.flatnonzero(self.pages == number)
+        return replace(
+            self,
+            ids=tuple(self.ids[row] for row in rows),
+            rects=self.rects[rows],
+            lab=self.lab[rows],
+            pages=np.zeros_like(rows),
+            markers=tuple(replace(marker, page=0) for marker in self.markers if marker.page == number),
+        )
+
     @property
     def centers(self) -> Floats:
         """(n, 2)."""
         return self.rects[:, :2] + self.rects[:, 2:] / 2
+
+    @cached_property
+    def corners(self) -> Floats:
+        """(4, 2) of the box around all patches, clockwise from the top left."""
+        (left, top), (right, bottom) = self.rects[:, :2].min(axis=0), (self.rects[:, :2] + self.rects[:, 2:]).max(axis=0)
+        return np.array([[left, top], [right, top], [right, bottom], [left, bottom]])
+
+    def normalised(self, points: Floats) -> Floats:
+        """(..., 2) points about the middle of the chart, scaled so that its longer side runs from -1 to 1."""
+        low, high = self.corners[0], self.corners[2]
+        return (2 * points - low - high) / (high - low).max()
