@@ -1,8 +1,10 @@
 """A whole image in memory."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 from ..arrays import Pixels
+from ..errors import InputError
 from .capture import Capture
 
 
@@ -20,3 +22,18 @@ class Image:
     icc_profile: bytes | None = None
     capture: Capture = field(default_factory=Capture)
     warnings: tuple[str, ...] = ()
+    color: Literal["rgb", "grey", "cmyk"] = "rgb"
+    """What the file holds. Grey is repeated in three channels, and in CMYK full scale is full ink."""
+
+
+def not_rgb(name: str, color: str) -> InputError:
+    """The error for an image that does not hold a device's red, green and blue."""
+    kind = {"grey": "greyscale", "cmyk": "CMYK", "lab": "Lab"}.get(color, "in an unsupported colour model")
+    return InputError(name, f"the image is {kind}, not RGB", "Use the RGB file that the scanner or camera made")
+
+
+def require_rgb(image: Image) -> Image:
+    """The image itself, unless it is greyscale or CMYK."""
+    if image.color != "rgb":
+        raise not_rgb(image.name, image.color)
+    return image

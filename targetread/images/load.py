@@ -1,0 +1,126 @@
+"""Files and arrays to whole images."""
+
+import os
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Pixels
+from ..errors import InputError, UsageError
+from ..files import FilePath
+from .formats import is_image
+from .image import Image, not_rgb
+from .limits import FLOAT_HEADROOM, MAX_LOADED_PIXELS, check_size, decoding
+from .metadata import resolution
+from .page import COLOR_CHANNELS, Source, gather
+from .provenance import TWELVE_BITS, VALUE_RANGE, describe
+from .source import open_source
+from .tags import Tag
+
+__all__ = ["as_image", "is_image", "load_image"]
+
+_FULL_SCALES = {"uint8": 255, "uint16": 65535}
+_PEAK_ROWS = 64  # looked through at a time, so that an ordinary image is cleared by its first rows
+
+
+def _upright(pixels: Pixels, orientation: int) -> Pixels:
+    """A view of stored pixels as displayed, for each of EXIF's eight orientations."""
+    if orientation in (5, 6, 7, 8):
+        pixels = pixels.swapaxes(0, 1)
+    return pixels[:: -1 if orientation in (3, 4, 7, 8) else 1, :: -1 if orientation in (2, 3, 6, 7) else 1]
+
+
+def _usable(pixels: Pixels, full_scale: float) -> tuple[Pixels, float, list[str]]:
+    """Samples in one of an Image's three types, with their full scale and what was assumed."""
+    if pixels.dtype.name in _FULL_SCALES:
+        return pixels, full_scale, []
+    pixels = pixels.astype(np.float32, copy=False)
+    if np.isfinite(pixels.min()) and np.isfinite(pixels.max()):
+        return pixels, full_scale, []
+    finite = np.nan_to_num(pixels, posinf=full_scale, neginf=0)
+    return finite, full_scale, ["has samples that are not numbers, which were read as 0, or as full scale if infinite"]
+
+
+def _fits_twelve_bits(pixels: Pixels) -> bool:
+    return all(pixels[top : top + _PEAK_ROWS].max() <= TWELVE_BITS for top in range(0, len(pixels), _PEAK_ROWS))
+
+
+def _page_notes(source: Source) -> list[str]:
+    if source.format != "tiff":
+        return []
+    from .tiff import pictures
+
+    count = len(pictures(source.pages))
+    return [f"has {count} pages, and only the first was read"] if count > 1 else []
+
+
+def read_image(source: Source) -> Image:
+    """The main page of an opened file."""
+    page, name = source.main, source.name
+    if page.color == "lab" or page.color == "other":
+        raise not_rgb(name, page.color)
+    check_size(name, page.width, page.height, MAX_LOADED_PIXELS)
+    with decoding(name):
+        pixels, full_scale, notes = _usable(gather(page, COLOR_CHANNELS[page.color]), page.full_scale)
+    capture = describe(source)
+    if full_scale == 65535 and pixels.dtype == np.uint16 and source.format != "raw" and _fits_twelve_bits(pixels):
+        # Not scaled up: a dark 16-bit image looks the same, and a guess made for each file would differ between them.
+        capture = replace(capture, settings={**capture.settings, VALUE_RANGE: "12 bits"})
+        notes.append(
+            f"has no value above {TWELVE_BITS}, so it is very dark or holds 12 bits in 16. The values were read as "
+            "stored, which suits other images that are saved in the same way"
+        )
+    if page.color == "grey":
+        pixels = np.broadcast_to(pixels, (*pixels.shape[:2], 3))
+    dpi = resolution(page.tags)
+    return Image(
+        pixels=_upright(pixels, int(page.tags.number(Tag.ORIENTATION, 1))),
+        full_scale=full_scale,
+        name=name,
+        dpi=dpi[0] if dpi else None,
+        icc_profile=page.tags.data(Tag.ICC_PROFILE) or None,
+        capture=capture,
+        warnings=tuple(f"{name} {note}." for note in (*page.notes, *notes, *_page_notes(source))),
+        color=page.color,
+    )
+
+
+def load_image(path: FilePath) -> Image:
+    """The picture in a TIFF, PNG, JPEG or RAW file, as displayed, without its alpha or infrared channel.
+
+    The format is told from the content. Values are as stored: no profile is applied, and RAW is developed linearly.
+    """
+    with open_source(path) as source:
+        return read_image(source)
+
+
+def array_scale(pixels: Pixels) -> int:
+    """The full scale of an array that a caller gave."""
+    if pixels.dtype.kind != "f" and pixels.dtype.name not in _FULL_SCALES:
+        raise UsageError("", f"the array holds {pixels.dtype.name}", "Give uint8, uint16, or floats from 0 to 1")
+    return _FULL_SCALES.get(pixels.dtype.name, 1)
+
+
+def as_image(image: FilePath | Image | Pixels) -> Image:
+    """An Image from a path, or from (height, width) grey or (height, width, 3 or 4) RGB with or without alpha."""
+    if isinstance(image, Image):
+        return image
+    if isinstance(image, str | os.PathLike):
+        return load_image(image)
+    array = np.asarray(image)
+    if not array.size or not (array.ndim == 2 or (array.ndim == 3 and array.shape[2] in (1, 3, 4))):
+        raise UsageError("", f"an array of shape {array.shape} is not an image", "Give (height, width, 3) RGB")
+    native = np.atleast_3d(array)[..., :3].astype(array.dtype.newbyteorder("="), copy=False)
+    pixels, full_scale, notes = _usable(native, array_scale(array))
+    check_float_range(pixels)
+    return Image(
+        pixels=np.broadcast_to(pixels, (*pixels.shape[:2], 3)) if pixels.shape[2] == 1 else pixels,
+        full_scale=full_scale,
+        warnings=tuple(f"The image {note}." for note in notes),
+        color="grey" if pixels.shape[2] == 1 else "rgb",
+    )
+
+
+def check_float_range(pixels: Pixels) -> None:
+    if pixels.dtype.kind == "f" and (peak := np.max(pixels, initial=0, where=np.isfinite(pixels))) > FLOAT_HEADROOM:
+        raise InputError("", f"the array holds floats up to {peak:g}", "Scale them to run from 0 to 1")

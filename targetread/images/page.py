@@ -1,0 +1,97 @@
+"""An opened image file: pages whose pixels come a band of rows at a time, in the order stored."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Literal
+
+import numpy as np
+
+from ..arrays import Pixels
+from .directory import Directory
+from .formats import Format
+
+Color = Literal["rgb", "grey", "cmyk", "lab", "other"]
+COLOR_CHANNELS: dict[Color, int] = {"rgb": 3, "grey": 1, "cmyk": 4, "lab": 3, "other": 1}
+
+OTHER_CHANNEL, PREMULTIPLIED_ALPHA, ALPHA = 0, 1, 2
+"""What a channel after the colours holds, as TIFF's ExtraSamples numbers it. Infrared is the first kind."""
+
+PALETTE_NOTE = "has a palette of at most 256 colours, so its values are coarse"
+
+Band = Callable[[], Pixels]
+"""Decodes (rows, width, channels) samples, which the caller may overwrite. Several may run at once."""
+
+BAND_BYTES = 1 << 19
+"""Small enough to stay in a core's cache from reading to writing, large enough to hide the interpreter."""
+
+
+@dataclass(frozen=True)
+class Storage:
+    """How a TIFF page is laid out, in TIFF's own numbers."""
+
+    compression: int = 1
+    predictor: bool = False
+    planar: bool = False
+    tile: tuple[int, int] | None = None
+    """Height and width."""
+
+
+@dataclass(frozen=True, eq=False)
+class Page:
+    height: int
+    width: int
+    dtype: np.dtype
+    color: Color
+    extras: tuple[int, ...]
+    full_scale: float
+    band_rows: int
+    """Of every band but the last."""
+    bands: Callable[[], Iterator[Band]]
+    """Iterating reads the file, so one thread does it at a time."""
+    tags: Directory = field(default_factory=Directory)
+    """All metadata, as the TIFF tags that would hold it, whatever the format."""
+    storage: Storage = Storage()
+    stored: Callable[[], Iterator[Iterator[bytes]]] | None = None
+    """Each strip, tile or chunk of pixels as it lies in the file, in pieces."""
+    subpages: tuple["Page", ...] = ()
+    """The smaller levels of a pyramid."""
+    notes: tuple[str, ...] = ()
+    """What was assumed in reading it, as clauses that follow the file's name."""
+
+    @property
+    def channels(self) -> int:
+        return COLOR_CHANNELS[self.color] + len(self.extras)
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    name: str
+    format: Format
+    pages: tuple[Page, ...]
+    main: Page
+    """The picture itself, rather than its thumbnail or its infrared page."""
+    parts: tuple[tuple[bytes, bytes], ...] = ()
+    """A JPEG's segments or a PNG's ancillary chunks, as (marker, content)."""
+    big: bool = False
+    """Whether it is a BigTIFF."""
+    raw_decoding: dict[str, str] = field(default_factory=dict)
+
+
+def rows_per_band(row_bytes: int, multiple: int = 1) -> int:
+    return max(1, BAND_BYTES // (row_bytes * multiple)) * multiple
+
+
+def split(pixels: Pixels, rows: int) -> Iterator[Band]:
+    """The bands of pixels that are already in memory."""
+    return (partial(np.asarray, pixels[top : top + rows]) for top in range(0, len(pixels), rows))
+
+
+def gather(page: Page, channels: int) -> Pixels:
+    """The first `channels` of the whole page."""
+    if page.band_rows >= page.height:
+        return next(page.bands())()[..., :channels]
+    pixels = np.empty((page.height, page.width, channels), page.dtype)
+    for top, band in zip(range(0, page.height, page.band_rows), page.bands(), strict=True):
+        pixels[top : top + page.band_rows] = band()[..., :channels]
+    return pixels

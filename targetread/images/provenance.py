@@ -1,0 +1,85 @@
+"""What an image's tags say about its making, and how that differs from the chart's."""
+
+import struct
+from contextlib import suppress
+
+from .capture import Capture
+from .directory import Directory
+from .page import Source
+from .tags import Tag
+
+VALUE_RANGE = "value range"
+"""The setting that a chart has when its 16-bit samples use only their lowest 12 bits."""
+TWELVE_BITS = 4095
+
+
+def profile_description(profile: bytes) -> str:
+    """The name under which programs list an ICC profile (ICC.1:2022, sections 7.3 and 10.15)."""
+    with suppress(struct.error):
+        (count,) = struct.unpack_from(">I", profile, 128)
+        for signature, offset, size in struct.iter_unpack(">4sII", profile[132 : 132 + 12 * count]):
+            if signature == b"desc":
+                tag = profile[offset : offset + size]
+                if tag.startswith(b"mluc"):
+                    length, start = struct.unpack_from(">II", tag, 20)
+                    return tag[start : start + length].decode("utf-16-be", "replace").strip("\0 ")
+                return tag[12:].partition(b"\0")[0].decode("latin-1").strip()
+    return "unnamed" if profile else ""
+
+
+def _settings(tags: Directory) -> dict[str, str]:
+    exif = tags.child(Tag.EXIF)
+    seconds, aperture, iso = (
+        exif.number(tag) or tags.number(tag) for tag in (Tag.EXPOSURE_TIME, Tag.F_NUMBER, Tag.ISO)
+    )
+    settings = {
+        "exposure time": seconds > 0 and (f"1/{1 / seconds:.4g} s" if seconds < 0.3 else f"{seconds:.3g} s"),
+        "aperture": aperture > 0 and f"f/{aperture:.3g}",
+        "ISO": iso > 0 and f"{iso:g}",
+        "white balance": {0.0: "auto", 1.0: "manual"}.get(exif.number(Tag.WHITE_BALANCE, -1)),
+        "lens": exif.text(Tag.LENS),
+    }
+    return {name: value for name, value in settings.items() if isinstance(value, str) and value}
+
+
+def describe(source: Source) -> Capture:
+    # Where a thumbnail comes first, it is often the page that names the scanner.
+    tags = next((page.tags for page in (source.main, *source.pages) if page.tags.text(Tag.MODEL)), source.main.tags)
+    make, model, settings = tags.text(Tag.MAKE), tags.text(Tag.MODEL), _settings(tags)
+    if source.raw_decoding:
+        settings.pop("white balance", None)  # it is not applied
+    repeats_make = model.lower().startswith(make.lower().partition(" ")[0])
+    return Capture(
+        device=model if repeats_make else f"{make} {model}".strip(),
+        software=tags.text(Tag.SOFTWARE),
+        settings=settings,
+        embedded_profile=profile_description(source.main.tags.data(Tag.ICC_PROFILE)),
+        raw_decoding=source.raw_decoding,
+    )
+
+
+def _decoding_mismatch(chart: Capture, image: Capture) -> str | None:
+    if chart.raw_decoding and not image.raw_decoding:
+        return "The model was made from a RAW file and this image is not one, so its colours are probably wrong."
+    if image.raw_decoding and not chart.raw_decoding:
+        return "This is a RAW file and the model was not made from one, so its colours are probably wrong."
+    changes = [
+        f"{name.replace('_', ' ')} {image.raw_decoding.get(name, 'not set')}, not {value}"
+        for name, value in chart.raw_decoding.items()
+        if image.raw_decoding.get(name) != value
+    ]
+    return f"The RAW decoding differs from the chart's ({'; '.join(changes)})." if changes else None
+
+
+def mismatches(chart: Capture, image: Capture) -> tuple[str, ...]:
+    """Warnings for a model of `chart` that is used on `image`. What either leaves unsaid is not a difference."""
+    pairs = {"device": (image.device, chart.device), "software": (image.software, chart.software)}
+    pairs |= {name: (image.settings.get(name, ""), value) for name, value in chart.settings.items()}
+    if chart != Capture():
+        pairs["embedded profile"] = (image.embedded_profile or "none", chart.embedded_profile or "none")
+    changes = [f"{name} '{ours}', not '{its}'" for name, (ours, its) in pairs.items() if ours and its and ours != its]
+    made = (
+        f"The image was not made as the chart was ({'; '.join(changes)}), "
+        "and a model holds only for the same device and settings."
+    )
+    return tuple(filter(None, [made if changes else None, _decoding_mismatch(chart, image)]))
