@@ -8,6 +8,8 @@ from ..method import Fit, Method
 from ..stages import LabToXyz
 from .terms import Terms, every, regress
 
+NO_CONSTANT = "-no-constant"
+
 # Each set is an earlier one with one more kind of term. A name gives the highest power of a channel and the count.
 _GROWTH = {
     "1-4": ("", "R"),
@@ -49,5 +51,5 @@ def fit_to_lab(terms: Terms, readings: Readings) -> Fit:
 METHODS = tuple(
     Method(f"HC{name}{suffix}", f"Hong and Chu: RGB to Lab, {len(kept)} terms", partial(fit_to_lab, kept))
     for name, terms in TERM_SETS.items()
-    for suffix, kept in (("", terms), ("-no-constant", terms[1:]))
+    for suffix, kept in (("", terms), (NO_CONSTANT, terms[1:]))
 )

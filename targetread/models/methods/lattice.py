@@ -30,6 +30,13 @@ class Lattice:
     nodes: Integers
     """(members, 3) the index of each member's levels."""
 
+    def thinned(self, side: int) -> Mask:
+        """(n,) the patches of a coarser lattice: `side` levels a channel, spread evenly and with both ends."""
+        chosen = [np.linspace(0, len(levels) - 1, side).round() for levels in self.levels]
+        kept = self.members.copy()
+        kept[self.members] = np.all([np.isin(self.nodes[:, c], chosen[c]) for c in range(3)], axis=0)
+        return kept
+
 
 def find_lattice(rgb: Floats) -> Lattice | None:
     """The complete lattice among (n, 3) device values, which may also hold repeats and extra patches."""
@@ -51,6 +58,14 @@ def find_lattice(rgb: Floats) -> Lattice | None:
     return None
 
 
+def require_lattice(readings: Readings) -> Lattice:
+    lattice = find_lattice(readings.rgb)
+    if lattice is None:
+        cause = f"a look-up table needs every combination of {FEWEST_LEVELS} or more levels of R, G and B"
+        raise InputError(readings.name, cause, "Measure a full RGB lattice, or choose another method")
+    return lattice
+
+
 def _from_neighbours(grid: Grid) -> Floats:
     """Each node as the straight lines through its neighbours along the axes give it, without the node itself."""
     total, weights = np.zeros_like(grid.values), np.zeros_like(grid.values)
@@ -68,10 +83,7 @@ def _from_neighbours(grid: Grid) -> Floats:
 
 def fit_table(interpolation: Literal["prism", "tetrahedral"], readings: Readings) -> Fit:
     """The measured Lab of the lattice as a table. Repeats of a node are averaged."""
-    lattice = find_lattice(readings.rgb)
-    if lattice is None:
-        cause = f"a {interpolation} table needs every combination of {FEWEST_LEVELS} or more levels of R, G and B"
-        raise InputError(readings.name, cause, "Measure a full RGB lattice, or choose another method")
+    lattice = require_lattice(readings)
     shape, nodes = [len(levels) for levels in lattice.levels], tuple(lattice.nodes.T)
     total, counts = np.zeros((*shape, 3)), np.zeros((*shape, 1))
     np.add.at(total, nodes, readings.lab[lattice.members])

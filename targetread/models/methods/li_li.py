@@ -10,6 +10,8 @@ from ..stages import LabToXyz, Polynomial, evaluate
 from .hong_chu import fit_to_lab
 from .terms import CUBIC, LINEAR, SQUARE, Terms, every, regress
 
+TWICE = "-twice"
+
 _CROSSED = (*LINEAR, *every("RG"))
 
 TERM_SETS: dict[str, Terms] = {
@@ -42,5 +44,5 @@ def fit_twice(terms: Terms, readings: Readings) -> Fit:
 METHODS = tuple(
     Method(f"LL{name}{suffix}", f"Li and Li: RGB to Lab, {len(terms)} terms, fitted {times}", partial(fit, terms))
     for name, terms in TERM_SETS.items()
-    for suffix, times, fit in (("", "once", fit_to_lab), ("-twice", "twice", fit_twice))
+    for suffix, times, fit in (("", "once", fit_to_lab), (TWICE, "twice", fit_twice))
 )

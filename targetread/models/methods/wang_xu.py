@@ -66,8 +66,7 @@ def grey_balance(readings: Readings) -> GreyBalance:
     return GreyBalance(curves, rmse, warnings)
 
 
-def fit_variant(transform: Transform, terms: Terms, readings: Readings, balance: GreyBalance | None = None) -> Fit:
-    """One variant. The grey balance is that of `readings` unless one is given."""
+def _fit_variant(transform: Transform, terms: Terms, balance: GreyBalance | None, readings: Readings) -> Fit:
     before: tuple[Stage, ...] = ()
     warnings: tuple[str, ...] = ()
     if transform.linearised:
@@ -80,8 +79,13 @@ def fit_variant(transform: Transform, terms: Terms, readings: Readings, balance:
     return Fit((*before, *polynomial.stages, *after), warnings + polynomial.warnings)
 
 
-METHODS = tuple(
-    Method(f"{name}{count}", f"Wang and Xu: {transform.summary}, {count} terms", partial(fit_variant, transform, terms))
-    for name, transform in TRANSFORMS.items()
-    for count, terms in TERM_SETS.items()
-)
+def variants(balance: GreyBalance | None = None) -> tuple[Method, ...]:
+    """All 30. Each takes its grey balance from the patches that it fits, unless one is given."""
+    return tuple(
+        Method(f"{name}{n}", f"Wang and Xu: {kind.summary}, {n} terms", partial(_fit_variant, kind, terms, balance))
+        for name, kind in TRANSFORMS.items()
+        for n, terms in TERM_SETS.items()
+    )
+
+
+METHODS = variants()
