@@ -29,3 +29,17 @@ Test = Annotated[
 FixedLight = Annotated[
     bool, typer.Option("--fixed-light", help="For RAW on a copy stand: light and exposure never change.")
 ]
+ChartFiles = Annotated[
+    list[Path],
+    typer.Argument(metavar="IMAGE... [REFERENCE]", help="The chart's image, or its pages, then its reference file."),
+]
+Corners = Annotated[
+    str | None,
+    typer.Option(metavar="X,Y,X,Y,X,Y,X,Y", help="Place the chart by hand: its four corner patches, in pixels."),
+]
+Flat = Annotated[Path | None, typer.Option(metavar="IMAGE", help="A capture of a blank card, to even out the light.")]
+Edition = Annotated[
+    Literal["after-2014", "before-2014"] | None,
+    typer.Option(help="Which published values to use for a ColorChecker: made after (default) or before Nov 2014."),
+]
+Overlay = Annotated[Path | None, typer.Option(metavar="F.png", help="Draw what was read.")]

@@ -1,0 +1,68 @@
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import targetread as tr
+
+from .. import console, options
+from ..chart_summary import chart_lines
+
+
+def run(
+    files: options.ChartFiles,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="F.ti3|F.csv", help="Write the readings.")
+    ] = None,
+    chart: options.Chart = None,
+    corners: options.Corners = None,
+    flat: options.Flat = None,
+    edition: options.Edition = None,
+    model: Annotated[
+        Path | None, typer.Option("--model", metavar="MODEL", help="Measure the patches with this profiled scanner.")
+    ] = None,
+    overlay: options.Overlay = None,
+    as_json: options.Json = False,
+) -> None:
+    """Find a chart in an image and read its patches.
+
+    \b
+    Example:
+      targetread read scan.tif R041110.it8 -o scan.ti3 --overlay check.png
+    """
+    readings = tr.read_chart(
+        files,
+        chart=chart,
+        corners=corners.split(",") if corners else None,
+        flat=flat,
+        edition=edition,
+        model=tr.load_model(model) if model else None,
+        output=output,
+        overlay=overlay,
+    )
+    patches = _patches(readings)
+    if as_json:
+        answer = {"chart": readings.chart, "reference": vars(readings.target), "corners": readings.corners}
+        console.say_json(answer | {"patches": patches, "warnings": readings.warnings})
+        return
+    if not output and not overlay:
+        rows = [[p["id"], *(f"{value:.4f}" for value in p["rgb"]), " ".join(p["flags"])] for p in patches]
+        console.say_table(["Patch", "R", "G", "B", "Flags"], rows)
+    for line in chart_lines(readings):
+        console.say(line)
+    console.warn(readings.warnings)
+    if written := [str(path) for path in (output, overlay) if path]:
+        console.say(f"Wrote {', '.join(written)}")
+
+
+def _patches(readings: tr.Readings) -> list[dict[str, Any]]:
+    assert readings.centers is not None and readings.pages is not None
+    columns = readings.ids, readings.pages, readings.centers, readings.rgb, readings.flags, readings.lab
+    return [
+        {"id": name, "image": page, "center": center, "rgb": rgb, "flags": flags}
+        | ({"lab": lab} if math.isfinite(lab[0]) else {})
+        for name, page, center, rgb, flags, lab in zip(*columns, strict=True)
+    ]

@@ -1,0 +1,81 @@
+"""Which row of a reference is which patch. Makers name the same patches differently, so the colours decide."""
+
+import re
+from collections.abc import Iterator, Sequence
+from string import ascii_uppercase
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from ..color.difference import de76
+from ..errors import InputError
+from ..tables.ids import canonical_id
+from ..tables.reference import Reference
+from .layout import Layout
+
+LEAST_PAIRED = 0.5  # of the patches whose colour the layout knows
+# Mean distance from the nominal colours, over their spread. IT8 targets by different makers, on film and on paper,
+# stay under 0.25, and the nearest wrong chart is above 0.7.
+MOST_MISMATCH = 0.45
+UNPAIRED = -1
+
+_LETTER_NUMBER = re.compile(r"([A-Z])(\d{1,4})")
+
+
+def pair(layout: Layout, reference: Reference) -> tuple[Floats, tuple[str, ...]]:
+    """(n, 3) XYZ for the layout's patches, NaN where the reference has none, and what was decided."""
+    known = np.isfinite(layout.lab[:, 0])
+    judged = [
+        (_mismatch(layout.lab[paired], reference.lab[rows[paired]]), rows, note)
+        for rows, note in _pairings(layout, reference)
+        if (paired := known & (rows != UNPAIRED)).sum() >= max(LEAST_PAIRED * known.sum(), 1)
+    ]
+    # The patches' own names come first, so they win a tie.
+    mismatch, rows, note = min(judged, key=lambda one: one[0], default=(np.inf, np.zeros(0, dtype=int), ""))
+    if mismatch > MOST_MISMATCH:
+        differing = "colours" if judged else "names"
+        cause = f"its {len(reference.ids)} patches do not have the {differing} of the {layout.title} in the image"
+        raise InputError(reference.name, cause, "Use the reference file that came with this chart")
+    notes = [f"{reference.name} {note}, and was paired accordingly."] if note else []
+    if missing := int((known & (rows == UNPAIRED)).sum()):
+        notes.append(f"{reference.name} lacks {missing} of the chart's patches, which are left out.")
+    return np.where((rows == UNPAIRED)[:, None], np.nan, reference.xyz[rows]), tuple(notes)
+
+
+def rows_by_name(names: Sequence[str], reference: Reference) -> Integers:
+    """The reference's row for each name, however the two spell it; UNPAIRED where it has none."""
+    rows = {canonical_id(name): row for row, name in enumerate(reference.ids)}
+    return np.array([rows.get(canonical_id(name), UNPAIRED) for name in names])
+
+
+def letter_and_number(name: str) -> tuple[int, int] | None:
+    """(1, 2) for "B03": both from 0."""
+    match = _LETTER_NUMBER.fullmatch(canonical_id(name))
+    return (ascii_uppercase.index(match[1]), int(match[2]) - 1) if match else None
+
+
+def _pairings(layout: Layout, reference: Reference) -> Iterator[tuple[Integers, str]]:
+    yield rows_by_name(layout.ids, reference), ""
+    cells = [letter_and_number(name) for name in layout.ids]
+    swapped = [f"{ascii_uppercase[c[1]]}{c[0] + 1}" if c and 0 <= c[1] < len(ascii_uppercase) else "" for c in cells]
+    yield rows_by_name(swapped, reference), "uses letters and numbers the other way round"
+    if len(reference.ids) == len(layout.ids):
+        listed = np.arange(len(layout.ids))
+        orders = [listed]
+        if all(name.isdecimal() for name in reference.ids):
+            orders.append(np.argsort([float(name) for name in reference.ids]))
+        x, y = layout.centers.T
+        for order in orders:
+            for keys, way in (
+                ((x, y), "row by row"),
+                ((y, x), "column by column"),
+                ((listed,), "in the layout's order"),
+            ):
+                yield order[np.lexsort((*keys, layout.pages)).argsort()], f"lists the patches {way}"
+
+
+def _mismatch(nominal: Floats, stated: Floats) -> float:
+    """A print is duller than its nominal colours and a slide is deeper, so one common scale is allowed for."""
+    nominal, stated = nominal - nominal.mean(axis=0), stated - stated.mean(axis=0)
+    nominal, stated = (values / (np.linalg.norm(values.std(axis=0)) + 1e-9) for values in (nominal, stated))
+    return float(de76(nominal, stated).mean())

@@ -1,0 +1,25 @@
+"""The makers' published colours for a built-in chart, for users who have no reference file of their own."""
+
+from dataclasses import replace
+
+from ..errors import UsageError
+from ..tables.load import load_reference
+from ..tables.reference import Reference, Target
+from .builtin import DATA
+
+EDITIONS = ("after-2014", "before-2014")  # the first is the default
+
+
+def published_reference(chart: str, edition: str | None = None) -> Reference | None:
+    """None for a chart that has no published values."""
+    if edition not in (None, *EDITIONS):
+        raise UsageError("", f"there is no edition {edition!r}", f"Choose {' or '.join(EDITIONS)}")
+    path = DATA / f"{chart}.{edition or EDITIONS[0]}.txt"
+    if path not in DATA.iterdir():
+        return None
+    reference = load_reference(path)
+    description = reference.target.description
+    note = f"The reference is {description}."
+    if not edition:
+        note += f" The date is on the chart's back: for an older one use --edition {EDITIONS[1]}."
+    return replace(reference, target=Target(description, origin="published"), warnings=() if edition else (note,))

@@ -1,0 +1,109 @@
+"""The one check that decides: do the patches have the chart's colours here, and clearly not if moved or turned?"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Floats, Mask
+from ..charts.placement import UNIT_SQUARE, Placement, inside
+from ..sample.agreement import agreement, tone_correlation
+from .blocks import FEWEST_PATCHES, ORIENTATIONS, blocks
+from .pyramid import Pyramid
+from .refine import SEARCH_SPREADS, patch_shifts
+
+# (misfit at most, margin at least). Real captures have a misfit of 0.05 to 0.3; keyboards, windows and other
+# charts have 0.45 and more. An IT8's colours change so gently that its margin is only 2 to 3; the others have more.
+ACCEPTED = ((0.3, 1.3), (0.38, 2.0))
+MATCH_WITHIN = 0.4  # of the spread of the chart's colours, for one patch
+LEAST_IN_FRAME = 0.6  # with less, a model would have to guess at whole families of colours
+LEAST_ON_EDGES = 0.6  # placed charts have 0.9; a grid laid on anything else has about 0.4
+ON_EDGES_WITHIN = 0.12  # patch sides
+CLEAR_TONE = 0.3  # the correlation of brightness with lightness, either way; chance gives less
+NEGATIVE_HANDICAP = 1.5  # an orderly chart turned round looks like its own negative, and positives are far commoner
+MOST_PATCHES = 400
+SHIFTS = np.array([[1, 0], [-1, 0], [0, 1], [0, -1]])
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    placement: Placement
+    misfit: float
+    """The typical colour error over the spread of the chart's colours."""
+    margin: float
+    """The error of the best rival over the placement's own."""
+    rival: Placement
+    """The best of the same grid shifted by a row or a column, turned or mirrored."""
+    in_frame: float
+    """The share of the patches."""
+    matching: float
+    """The share of the patches that are in the frame and have their colour."""
+    on_edges: float
+    """Of the patches whose edges show, the share that lie where they were put."""
+    by_markers: bool = False
+    """Markers fix the page and its orientation, so no rival counts."""
+
+    @property
+    def cut_off(self) -> bool:
+        """Whether the chart is sound as far as it goes, but too little of it is in the frame."""
+        return self.in_frame < LEAST_IN_FRAME and not replace(self, in_frame=1).doubt
+
+    @property
+    def doubt(self) -> str:
+        """Why the placement cannot be accepted; empty when it can."""
+        if all(self.misfit > most for most, _ in ACCEPTED):
+            return "too many of its patches have other colours"
+        if self.in_frame < LEAST_IN_FRAME:
+            return f"only {self.in_frame:.0%} of it is in the frame"
+        if not (self.by_markers or any(self.misfit <= most and self.margin >= least for most, least in ACCEPTED)):
+            return "it fits about as well when turned, or moved by a row or a column"
+        if self.on_edges < LEAST_ON_EDGES:
+            return "its patches do not line up with the edges in the image"
+        return ""
+
+
+def weigh(pyramid: Pyramid, placement: Placement, by_markers: bool = False) -> Evidence | None:
+    """None when too little of the chart is in the frame to say anything."""
+    layout = placement.layout
+    rows = np.random.default_rng(0).permutation(np.flatnonzero(np.isfinite(layout.lab[:, 0])))[:MOST_PATCHES]
+    moves = _moves(placement)
+    points = layout.centers[rows, None] + 0.3 * UNIT_SQUARE * layout.rects[rows, None, 2:]
+    pixels = placement.to_pixels(points @ moves[:, None, :2, :2].mT + moves[:, None, None, :2, 2])
+    counted = inside(pixels, pyramid.size).all(axis=-1)
+    if counted[0].sum() < (1 if by_markers else FEWEST_PATCHES):
+        return None
+    colours = pyramid.level_for(placement.patch_px, 6).sample(pixels).mean(axis=2)
+    lab = layout.lab[rows]
+    fits = agreement(colours, lab, counted)
+    spread = np.linalg.norm(lab[counted[0]].std(axis=0)) + 1
+    errors = (fits.typical_error + 1e-3) * [_handicap(*one, lab) for one in zip(colours, counted, strict=True)]
+    errors[counted.sum(axis=1) < LEAST_IN_FRAME * counted[0].sum()] = np.inf
+    rival = 1 + errors[1:].argmin()
+    shifts, certainty = patch_shifts(pyramid, placement, rows, SEARCH_SPREADS[0])
+    return Evidence(
+        placement,
+        misfit=float(fits.typical_error[0] / spread) if np.isfinite(errors[0]) else np.inf,
+        margin=float(min(errors[rival], 1e9) / errors[0]),
+        rival=Placement(layout, placement.homography @ moves[rival]),
+        in_frame=float(counted[0].mean()),
+        matching=float((counted[0] & (fits.errors[0] < MATCH_WITHIN * spread)).mean()),
+        on_edges=float(certainty[np.abs(shifts) < ON_EDGES_WITHIN].sum() / (certainty.sum() + 1)),
+        by_markers=by_markers,
+    )
+
+
+def _handicap(colours: Floats, counted: Mask, lab: Floats) -> float:
+    tone = tone_correlation(colours[counted], lab[counted]) if counted.any() else 0
+    return 1 if tone > CLEAR_TONE else NEGATIVE_HANDICAP if tone < -CLEAR_TONE else np.inf
+
+
+def _moves(placement: Placement) -> Floats:
+    """(n, 3, 3) in chart coordinates: none, then each that a mistaken placement could differ by."""
+    layout = placement.layout
+    if found := blocks(layout):
+        pitch, middle = found[0].pitch, found[0].middle
+    else:
+        pitch, middle = np.median(layout.rects[:, 2:], axis=0), layout.corners.mean(axis=0)
+    turns = [pitch[:, None] * turn / pitch for turn in ORIENTATIONS]
+    moves = [np.column_stack([turn, middle - turn @ middle]) for turn in turns]
+    moves += [np.column_stack([np.eye(2), shift * pitch]) for shift in SHIFTS]
+    return np.array([np.vstack([move, [0, 0, 1]]) for move in moves])

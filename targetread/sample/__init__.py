@@ -1,0 +1,1 @@
+"""Placement to Readings: robust means, flags and flat-fielding."""

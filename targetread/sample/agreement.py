@@ -1,0 +1,59 @@
+"""How well device values agree with expected colours, through a small model that knows nothing of the device."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Mask
+
+POWERS = np.array([0.45, 1.0, 2.0])  # one of these brings linear, gamma or flat values near enough to Lab's scale
+TRUSTED_SHARE = 0.75  # the rest may be covered, glared or clipped
+QUADRATIC_FROM = 80  # patches: eight for each of the ten terms
+TRIMMING_ROUNDS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Agreement:
+    """Each array has a leading axis for the sets of device values that were tried."""
+
+    predicted_lab: Floats
+    """(sets, n, 3)."""
+    errors: Floats
+    """(sets, n) in ΔE*ab."""
+    typical_error: Floats
+    """(sets,) the root mean square over the trusted share of the patches."""
+
+
+def terms(values: Floats, quadratic: bool) -> Floats:
+    """(..., 4 or 10) the constant, the values and, if asked, their products."""
+    parts = [np.ones_like(values[..., :1]), values]
+    if quadratic:
+        parts += [values * values, values * np.roll(values, 1, axis=-1)]
+    return np.concatenate(parts, axis=-1)
+
+
+def agreement(rgb: Floats, lab: Floats, counted: Mask) -> Agreement:
+    """Fit (sets, n, 3) device values to (n, 3) Lab by least trimmed squares, on the (sets, n) counted patches."""
+    rgb = np.maximum(rgb, 0).astype(np.float64)
+    rgb = rgb / np.maximum(np.where(counted[..., None], rgb, 0).max(axis=1, keepdims=True), 1e-9)
+    design = terms(rgb ** POWERS[:, None, None, None], counted.sum(axis=1).max() >= QUADRATIC_FROM)
+    last_trusted = np.maximum(np.ceil(TRUSTED_SHARE * counted.sum(axis=1)).astype(int) - 1, 0)
+    trusted = np.broadcast_to(counted, design.shape[:-1])
+    # Rows that hold the unknowns near zero keep the QR regular when the patches are all alike.
+    ridge = np.broadcast_to(1e-3 * np.eye(design.shape[-1]), (*design.shape[:2], design.shape[-1], design.shape[-1]))
+    for _ in range(TRIMMING_ROUNDS):
+        q, r = np.linalg.qr(np.concatenate([design * trusted[..., None], ridge], axis=-2))
+        predicted = design @ np.linalg.solve(r, q[..., : len(lab), :].mT @ (lab * trusted[..., None]))
+        errors = np.linalg.norm(predicted - lab, axis=-1)
+        ranked = np.sort(np.where(counted, errors, np.inf), axis=-1)
+        trusted = counted & (errors <= ranked[:, np.arange(len(rgb)), last_trusted, None])
+    typical = np.sqrt((errors**2 * trusted).sum(axis=-1) / np.maximum(trusted.sum(axis=-1), 1))
+    best = typical.argmin(axis=0), np.arange(len(rgb))
+    return Agreement(predicted[best], errors[best], typical[best])
+
+
+def tone_correlation(rgb: Floats, lab: Floats) -> float:
+    """Near 1 for a positive and near -1 for a negative, from (n, 3) arrays."""
+    brightness = np.sqrt(np.maximum(rgb, 0) / np.maximum(rgb.max(axis=0), 1e-9)).sum(axis=1)
+    brightness, lightness = brightness - brightness.mean(), lab[:, 0] - lab[:, 0].mean()
+    return float(brightness @ lightness / (np.linalg.norm(brightness) * np.linalg.norm(lightness) + 1e-12))

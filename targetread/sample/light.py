@@ -1,0 +1,58 @@
+"""Uneven light across a chart: noticing it, and dividing it out."""
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..images.image import Image
+from ..tables.readings import Readings
+from .agreement import QUADRATIC_FROM, terms, tone_correlation
+from .clipping import AT_LIMIT
+from .patches import sample_patches
+
+NOTICEABLE = 0.12  # from one side to the other; about 3 L* in the midtones
+SIGNIFICANCE = 4.0  # standard errors. Position and colour go together on most charts, so chance looks like a slope.
+FEWEST_PATCHES = 18
+DARKEST_Y = 3.0  # below this, flare matters more than the light
+MOST_FLAT_RANGE = 3.0  # brightest over darkest; more is a picture of something, not of the light
+DIRECTIONS = ("right", "bottom right", "bottom", "bottom left", "left", "top left", "top", "top right")
+
+
+def gradient(readings: Readings) -> tuple[float, str] | None:
+    """How much brighter one side of the chart is than the other, and which side of the image that is."""
+    rgb, xyz, centers = readings.rgb, readings.xyz, readings.centers
+    usable = readings.usable & ["clipped" not in flags for flags in readings.flags]
+    usable &= (xyz[:, 1] > DARKEST_Y) & (rgb > 0).all(axis=1)
+    if centers is None or usable.sum() < FEWEST_PATCHES or tone_correlation(rgb[usable], readings.lab[usable]) < 0:
+        return None
+    rgb, luminance, places = rgb[usable], np.log(xyz[usable, 1]), centers[usable] - centers[usable].mean(axis=0)
+    fits = []
+    for gamma in (1.0, 1.5, 2.2):
+        linear = rgb**gamma
+        mix = np.linalg.lstsq(linear / xyz[usable, 1:2], np.ones(len(rgb)))[0]
+        level = np.log(np.maximum(linear @ mix, DARKEST_Y / 10))
+        design = np.column_stack([places, level, level**2, terms(np.log(rgb), len(rgb) >= QUADRATIC_FROM)])
+        inverse = np.linalg.pinv(design)
+        scatter = np.linalg.norm(design @ inverse @ luminance - luminance) / np.sqrt(len(rgb) - design.shape[1])
+        fits.append((scatter, inverse[:2]))
+    scatter, slope_of = min(fits, key=lambda fit: fit[0])
+    slope = -slope_of @ luminance  # where the light is brighter, the same device values mean a darker patch
+    excess = float(np.expm1(np.ptp(places @ slope)))
+    if excess < NOTICEABLE or slope @ slope < SIGNIFICANCE * scatter * np.linalg.norm(slope @ slope_of):
+        return None
+    return excess, DIRECTIONS[round(np.arctan2(slope[1], slope[0]) / (np.pi / 4)) % len(DIRECTIONS)]
+
+
+def flat_gains(flat: Image, image: Image, outlines: Floats) -> Floats:
+    """(n, 3) what evens out each patch, from a capture of a blank card. Exact for any pure power-law encoding."""
+    if flat.pixels.shape != image.pixels.shape:
+        sizes = [f"{one.pixels.shape[1]} × {one.pixels.shape[0]}" for one in (flat, image)]
+        raise InputError(
+            flat.name, f"it is {sizes[0]} pixels and the chart's image is {sizes[1]}", "Capture both alike"
+        )
+    light = sample_patches(flat, outlines).mean
+    if light.max() >= 1 - AT_LIMIT:
+        raise InputError(flat.name, "the flat field is clipped", "Capture the blank card with less exposure")
+    if (light.min(axis=0) * MOST_FLAT_RANGE <= light.max(axis=0)).any():
+        raise InputError(flat.name, "it is not blank where the chart lies", "Capture a plain card in the chart's place")
+    return light.mean(axis=0) / light

@@ -1,0 +1,90 @@
+"""One placed page to Readings, with everything that is wrong with the capture put into words."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats, Mask
+from ..charts.placement import Placement, inside
+from ..color.lab import xyz_to_lab
+from ..images.image import Image
+from ..tables.readings import Flag, Readings
+from .agreement import tone_correlation
+from .clipping import clipped
+from .faults import faults
+from .light import flat_gains, gradient
+from .patches import SAMPLED_SHARE, sample_patches
+
+FEWEST_PIXELS = 25  # with fewer, noise and the neighbours' blur show in the mean
+MOST_NAMED = 12
+
+ADVICE: dict[Flag, tuple[str, str]] = {
+    "clipped": ("clipped", "Use less exposure or contrast, and turn off automatic levels"),
+    "glare": ("washed out by glare", "Fits leave such patches out; move the light or tilt the chart"),
+    "covered": ("covered or of the wrong colour", "Fits leave such patches out"),
+    "dirty": ("dirty", "Only the clean part was averaged; clean the chart and the glass"),
+    "small": (f"under {FEWEST_PIXELS} pixels in the part that is read", "Capture the chart larger"),
+}
+
+
+def read_page(image: Image, placement: Placement, xyz: Floats, flat: Image | None = None) -> Readings:
+    """`xyz` has a row for each patch of the placement's layout, NaN where there is no reference colour."""
+    layout, outlines = placement.layout, placement.outlines(SAMPLED_SHARE)
+    names = np.array(layout.ids, dtype=object)
+    # With a reference, what it leaves out is no patch: a Kodak Q-60 has a portrait there.
+    real = np.isfinite(xyz[:, 0]) | np.isnan(xyz).all()
+    in_frame = inside(outlines, (image.pixels.shape[1], image.pixels.shape[0])).all(axis=1)
+    rows = np.flatnonzero(real & in_frame)
+    outlines, xyz = outlines[rows], xyz[rows]
+    expected = np.where(np.isnan(xyz), layout.lab[rows], xyz_to_lab(xyz))
+    known = np.isfinite(expected[:, 0])
+
+    samples = sample_patches(image, outlines)
+    gains = flat_gains(flat, image, outlines) if flat else 1
+    rgb = samples.mean * gains
+    at_limit, ceiling = clipped(samples.pixels.reshape(len(rows), -1, 3))
+    flagged: dict[Flag, Mask] = {"clipped": at_limit, **faults(samples, rgb, expected, at_limit)}
+    flagged["small"] = samples.area_px < FEWEST_PIXELS
+
+    notes = [
+        f"{_listed(names[rows][mask & known])} {ADVICE[flag][0]}. {ADVICE[flag][1]}."
+        for flag, mask in flagged.items()
+        if (mask & known).any()
+    ]
+    if ceiling:
+        notes.append(f"the values stop at {ceiling:.0%} of full scale, below the white level that the file declares.")
+    if (real & ~in_frame).any():
+        notes.append(f"{_listed(names[real & ~in_frame])} outside the frame, and left out.")
+    if tone_correlation(rgb[known], expected[known]) < 0:
+        notes.append("this is a negative. A profile does not invert one: convert it to a positive first.")
+    readings = Readings(
+        ids=tuple(names[rows]),
+        rgb=rgb,
+        xyz=xyz,
+        flags=tuple(tuple(flag for flag, mask in flagged.items() if mask[row]) for row in range(len(rows))),
+        spread=samples.spread * gains,
+        outlines=outlines,
+        corners=placement.corners[None],
+        capture=image.capture,
+        name=image.name,
+    )
+    notes += _remarks(readings, placement)
+    return replace(readings, warnings=tuple(f"{image.name}: {note}" for note in notes))
+
+
+def _remarks(readings: Readings, placement: Placement) -> Iterator[str]:
+    if uneven := gradient(readings):
+        yield (
+            f"the light is about {uneven[0]:.0%} brighter toward the {uneven[1]} of the chart. "
+            "Light it evenly, or give a capture of a blank card with --flat."
+        )
+    if placement.mirrored:
+        yield "the chart is mirrored, and was read accordingly."
+    if profile := readings.capture.embedded_profile:
+        yield f"the embedded profile ({profile}) was not applied: a chart is read from the stored values."
+
+
+def _listed(names: np.ndarray) -> str:
+    shown = ", ".join(names[:MOST_NAMED]) + (", ..." if len(names) > MOST_NAMED else "")
+    return f"patch {shown} is" if len(names) == 1 else f"{len(names)} patches ({shown}) are"

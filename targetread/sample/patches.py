@@ -1,0 +1,63 @@
+"""The pixels inside each patch, and a mean that dust and scratches do not move."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Mask
+from ..charts.placement import cross
+from ..images.image import Image
+
+SAMPLED_SHARE = 0.6  # of a patch's width and height: clear of blurred edges and of a placement that is slightly off
+CELLS = 8  # each way. Grain and halftone average out within a cell, while a speck spoils only its own.
+MOST_SAMPLES_PER_CELL = 100
+MOST_SAMPLES = 1_500_000  # over all patches, to bound time and memory
+OUTLIER_SPREADS = 3.0  # in median distances of the cells from the patch's colour
+GOLDEN = (5**0.5 - 1) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    pixels: Floats
+    """(n, cells, samples, 3) in 0..1."""
+    cells: Floats
+    """(n, cells, 3) their means."""
+    kept: Mask
+    """(n, cells) those that agree with the rest of their patch."""
+    area_px: Floats
+    """(n,)."""
+
+    @property
+    def mean(self) -> Floats:
+        return self._over_kept(self.cells)
+
+    @property
+    def spread(self) -> Floats:
+        deviations = self.pixels - self.mean[:, None, None].astype(np.float32)
+        return np.sqrt(self._over_kept(np.einsum("ijkc,ijkc->ijc", deviations, deviations) / self.pixels.shape[2]))
+
+    def _over_kept(self, values: Floats) -> Floats:
+        return (values * self.kept[..., None]).sum(axis=1) / self.kept.sum(axis=1)[:, None]
+
+
+def sample_patches(image: Image, outlines: Floats) -> Samples:
+    """Sample within (n, 4, 2) quadrilaterals."""
+    area_px = np.abs(cross(outlines[:, 2] - outlines[:, 0], outlines[:, 3] - outlines[:, 1])) / 2
+    wanted = min(2 * np.median(area_px), MOST_SAMPLES / len(outlines)) / CELLS**2
+    count = int(np.clip(wanted, 4, MOST_SAMPLES_PER_CELL))
+    # Golden-ratio points, shifted from cell to cell, cover a cell evenly and fall in step with no halftone screen.
+    serial = np.arange(CELLS**2 * count).reshape(CELLS**2, count)
+    corner = np.argwhere(np.ones((CELLS, CELLS)))
+    u = (corner[:, :1] + (serial % count + 0.5) / count) / CELLS
+    v = (corner[:, 1:] + serial * GOLDEN % 1) / CELLS
+    blend = np.stack([(1 - u) * (1 - v), u * (1 - v), u * v, (1 - u) * v], axis=-1).reshape(-1, 4)
+    x, y = np.moveaxis(np.rint(blend @ outlines).astype(np.intp), -1, 0)
+    height, width = image.pixels.shape[:2]
+    pixels = image.pixels[y.clip(0, height - 1), x.clip(0, width - 1)].astype(np.float32) / np.float32(image.full_scale)
+    pixels = np.nan_to_num(pixels, copy=False, posinf=1, neginf=0).reshape(len(outlines), CELLS**2, count, 3)
+    cells = np.einsum("ijkc->ijc", pixels, dtype=np.float64) / count
+
+    distance = np.linalg.norm(cells - np.median(cells, axis=1, keepdims=True), axis=-1)
+    code_step = 1 / image.full_scale if image.pixels.dtype.kind == "u" else 0
+    kept = distance <= OUTLIER_SPREADS * np.median(distance, axis=1, keepdims=True) + 2 * code_step
+    return Samples(pixels, cells, kept, area_px)

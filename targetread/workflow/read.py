@@ -1,0 +1,112 @@
+"""Read a chart from files or arrays."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import imagecodecs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats, Pixels
+from ..charts.find import find_layouts
+from ..detect.read import read_images
+from ..errors import UsageError
+from ..files import FilePath, protect_inputs, write_files
+from ..images.image import Image
+from ..images.load import as_image, is_image
+from ..models.model import Model
+from ..sample.overlay import draw_overlay, stacked
+from ..tables.load import load_reference
+from ..tables.readings import Readings
+from ..tables.reference import Reference, Target
+from ..tables.write import readings_bytes
+
+ImageSource = FilePath | Image | Pixels
+
+
+def read_chart(
+    images: ImageSource | Sequence[ImageSource],
+    reference: FilePath | Reference | None = None,
+    *,
+    chart: FilePath | None = None,
+    corners: ArrayLike | None = None,
+    flat: ImageSource | None = None,
+    edition: str | None = None,
+    model: Model | None = None,
+    output: FilePath | None = None,
+    overlay: FilePath | None = None,
+) -> Readings:
+    """Find a chart and read its patches. Raises ChartNotFoundError rather than guess.
+
+    `images` is a path, an Image or an RGB array, or a list of them: the pages of one chart, in any order. When no
+    `reference` is given, the last path of a list may be the reference. A ColorChecker needs none: `edition`
+    ("after-2014" or "before-2014") chooses among its published values.
+
+    `chart` is a built-in name, "ROWSxCOLUMNS", a layout file or an Argyll .cht; by default any built-in chart.
+    `corners` places it by hand: four (x, y) in pixels for each image, in any order. `flat` is a capture of a blank
+    card, by which uneven light is divided out. With a `model` of the device, the patches' colours are measured
+    through it, and marked as scanned. `output` (.ti3 or .csv) and `overlay` (.png) are files to write.
+    """
+    if model is not None and reference is not None:
+        raise UsageError("", "a model measures the chart, so a reference has no use", "Give one or the other")
+    if overlay is not None and Path(overlay).suffix.lower() != ".png":
+        raise UsageError(overlay, "an overlay is a PNG file", "End its name in .png")
+    protect_inputs([output, overlay], [*listed(images), reference, chart, flat])
+    readings, loaded = read_sources(images, reference, chart, corners, flat, edition)
+    if model is not None:
+        readings = _measured(readings, model)
+    contents = {output: readings_bytes(readings, Path(output).suffix)} if output else {}
+    if overlay:
+        contents[overlay] = bytes(imagecodecs.png_encode(stacked(overlays(loaded, readings)), level=3))
+    write_files(contents)
+    return readings
+
+
+def listed(images: ImageSource | Sequence[ImageSource]) -> list[ImageSource]:
+    return list(images) if isinstance(images, Sequence) and not isinstance(images, str) else [images]
+
+
+def read_sources(
+    images: ImageSource | Sequence[ImageSource],
+    reference: FilePath | Reference | None,
+    chart: FilePath | None,
+    corners: ArrayLike | None,
+    flat: ImageSource | None,
+    edition: str | None,
+) -> tuple[Readings, list[Image]]:
+    """The readings, and the images that they were read from."""
+    sources = listed(images)
+    if not sources:
+        raise UsageError("", "no image was given", "Name a scan or photo of the chart")
+    last = sources[-1]
+    if reference is None and len(sources) > 1 and not isinstance(last, Image | np.ndarray) and not is_image(last):
+        sources, reference = sources[:-1], last
+    if reference is not None and not isinstance(reference, Reference):
+        reference = load_reference(reference)
+    layouts, points = find_layouts(chart, reference), _corner_points(corners, len(sources))
+    loaded = [as_image(source) for source in sources]
+    blank = None if flat is None else as_image(flat)
+    return read_images(loaded, reference, layouts, corners=points, flat=blank, edition=edition), loaded
+
+
+def overlays(images: Sequence[Image], readings: Readings) -> list[Pixels]:
+    return [draw_overlay(image, readings, page) for page, image in enumerate(images)]
+
+
+def _corner_points(corners: ArrayLike | None, images: int) -> Floats | None:
+    if corners is None:
+        return None
+    try:
+        return np.asarray_chkfinite(corners, dtype=float).reshape(images, 4, 2)
+    except ValueError:
+        cause = f"the corners must be {8 * images} numbers"
+        raise UsageError("", cause, "Give X,Y in pixels for the four corners of each image") from None
+
+
+def _measured(readings: Readings, model: Model) -> Readings:
+    """The readings with the colours that a profiled device gives them."""
+    device = model.capture.device or "device"
+    target = Target(f"measured with a profiled {device}, not with a spectrophotometer", origin="scanned")
+    warnings = [f"The colours were {target.description}: they are only as good as its model is on these inks."]
+    return replace(readings, xyz=model.to_xyz(readings.rgb), target=target, warnings=(*readings.warnings, *warnings))
