@@ -1,76 +1,132 @@
 """CGATS text (ISO 28178, IT8, Argyll's .ti3 and .cie) to tables, as instruments and spreadsheets really write it."""
 
+import csv
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from urllib.parse import unquote_to_bytes
 
-from .table import MOST_COLUMNS, Table
+from ..errors import InputError
+from .lines import Line, declared_rows, keyword_of, numbered_lines, with_rows, words
+from .table import CONTINUATION_KEYWORD, ESCAPES_KEYWORD, Table, check_size, past_limit
 
-_MARKERS = ("BEGIN_DATA_FORMAT", "END_DATA_FORMAT", "BEGIN_DATA", "END_DATA")
-_FORMAT_LINE = re.compile(r'^[ \t"]*BEGIN_DATA_FORMAT\b(.?)', re.MULTILINE | re.IGNORECASE)
-_MARKER = re.compile(rf"[ \t]*({'|'.join(_MARKERS)})(?:[\s,;]+|$)", re.IGNORECASE)
-_TOKEN = re.compile(r'"(?:[^"]|"")*+"(?!\S)|\S+')
-_KEYWORD = re.compile(r'"?([A-Za-z][A-Za-z0-9_]*)"?(?:[ \t,;:=]+(.*)|$)', re.DOTALL)
+MOST_TABLES = 1000
+"""A file has a table for each page at most."""
+MOST_KEYWORDS = 20_000
+"""Argyll declares each spectral band in a line of its own."""
 
-
-def is_cgats(text: str) -> bool:
-    return _FORMAT_LINE.search(text) is not None
-
-
-def _unquoted(token: str) -> str:
-    return token[1:-1].replace('""', '"') if len(token) > 1 and token[0] == token[-1] == '"' else token
-
-
-def keyword_of(line: str) -> tuple[str, str]:
-    """A header line as (NAME, value), or as ("", line) when it is free text."""
-    line = line.strip(" \t,;")
-    if '""' in line and line.startswith('"'):  # a spreadsheet quoted the whole line
-        line = _unquoted(line)
-    match = _KEYWORD.match(line)
-    if not match:
-        return "", line
-    value = (match[2] or "").strip()
-    if value.startswith('"""'):
-        value = value.replace('"""', '"')
-    quoted = re.match(r'"(?:[^"]|"")*+"', value)
-    return match[1].upper(), _unquoted(quoted[0]) if quoted else re.split(r"(?:^|\s)#", value)[0].strip(' \t"')
-
-
-def _words(line: str) -> list[str]:
-    if '"' not in line and "#" not in line:
-        return line.split(None, MOST_COLUMNS)
-    words: list[str] = []
-    for match in _TOKEN.finditer(line):
-        if match[0].startswith("#") or len(words) > MOST_COLUMNS:
-            break
-        words.append(_unquoted(match[0]))
-    return words
-
-
-def _cells(line: str, width: int) -> list[str]:
-    return _words(line)
+_MARKER = re.compile(r'[\s"]*((?:BEGIN|END)_DATA(?:_FORMAT)?)(?:"?[\s,;]+|"?$)', re.IGNORECASE)
+_COUNT = re.compile(r'[\s"]*NUMBER_OF_(?:SETS|FIELDS)\b', re.IGNORECASE)
+_FUSED = re.compile(r"(?<=_[A-Z])(?=(?:STDEV|XYZ|LAB|RGB|MEAN)_)")
 
 
 @dataclass
 class _Draft:
-    keywords: list[tuple[str, str]] = field(default_factory=list)
+    header: list[Line] = field(default_factory=list)
     titles: list[str] = field(default_factory=list)
-    lines: list[tuple[int, str]] = field(default_factory=list)
+    data: list[Line] = field(default_factory=list)
+    begun: bool = False
+    ended: bool = False
+
+
+def is_cgats(text: str) -> bool:
+    return re.search(r'(?:^|[\r\n])[ \t"]{0,80}BEGIN_DATA_FORMAT\b', text, re.IGNORECASE) is not None
+
+
+def _drafts(lines: list[Line], name: str) -> list[_Draft]:
+    drafts, section = [_Draft()], ""
+    for number, line in lines:
+        draft = drafts[-1]
+        marker = _MARKER.match(line)
+        if marker and not (line.lstrip().startswith('"') and words(line[marker.end() :].strip(",; \t"))):
+            section, line = marker[1].upper(), line[marker.end() :]
+            draft.begun |= section == "BEGIN_DATA"
+            draft.ended |= section == "END_DATA"
+            if draft.ended or (section == "BEGIN_DATA_FORMAT" and draft.titles):
+                drafts.append(draft := _Draft())
+            if len(drafts) > MOST_TABLES:
+                raise past_limit(name, f"{MOST_TABLES:,} tables")
+        if _COUNT.match(line) or section in ("", "END_DATA"):
+            draft.header.append((number, line))
+        elif section == "BEGIN_DATA_FORMAT":
+            titles, closed, _ = line.partition("END_DATA_FORMAT")
+            draft.titles.append(titles)
+            section = closed or section
+        elif section == "BEGIN_DATA" and marker:
+            draft.header += draft.data  # what stood between the format and the data was not data
+            draft.data = [(number, line)]
+        else:
+            draft.data.append((number, line))
+    return [draft for draft in drafts if draft.titles]
+
+
+def _keywords(lines: list[Line], name: str) -> list[tuple[str, str]]:
+    if len(lines) > MOST_KEYWORDS:
+        raise past_limit(name, f"{MOST_KEYWORDS:,} header lines")
+    keywords: list[tuple[str, list[str]]] = []
+    for key, value in (keyword_of(line) for _, line in lines):
+        if key == CONTINUATION_KEYWORD and keywords:
+            keywords[-1][1].append(value)
+        elif key != "KEYWORD":
+            keywords.append((key, [value]))
+    return [(key, "".join(parts)) for key, parts in keywords]
+
+
+def _unescaped(text: str) -> str:
+    try:
+        return unquote_to_bytes(text).decode(errors="surrogatepass") if "%" in text else text
+    except UnicodeError:
+        return text
+
+
+def _retabbed(line: str, separator: str) -> str:
+    """A line that a spreadsheet saved as CSV, with tabs again."""
+    return "\t".join(next(csv.reader([line], delimiter=separator), []))
+
+
+def _table(draft: _Draft, name: str) -> Table:
+    titles, data = [line for line in draft.titles if words(line)], draft.data
+    if separator := next((mark for mark in ";," if any(mark in line.split("#")[0] for line in titles)), ""):
+        check_size(name, cells=sum(line.count(separator) for _, line in data))
+        titles = [_retabbed(line, separator) for line in titles]
+        data = [(number, _retabbed(line, separator)) for number, line in data]
+    fields: list[str] = []
+    for line in titles:
+        fields += [title for word in words(line) for part in word.split() for title in _FUSED.split(part)]
+        check_size(name, columns=len(fields))
+    table = with_rows(Table(name, fields, [], [], _keywords(draft.header, name)), data)
+    if table.value(ESCAPES_KEYWORD) == "percent":
+        rows = [[_unescaped(cell) for cell in row] for row in table.rows]
+        table = replace(table, rows=rows, keywords=[(key, _unescaped(value)) for key, value in table.keywords])
+    return check_count(table, closed=draft.ended, closing_due=draft.begun)
+
+
+def check_count(table: Table, *, closed: bool, closing_due: bool = False) -> Table:
+    """Refuses a table that was cut short. `closed` says whether END_DATA was seen."""
+    declared, rows = declared_rows(table), table.rows
+    cut = ""
+    if len(rows) < declared:
+        cut = f"it ends after {len(rows)} of its {declared:.0f} patches"
+    elif closing_due and (not rows or len(rows[-1]) < min(map(len, rows[:-1]), default=0)):
+        cut = "it ends in the middle of its data"
+    if cut and not closed:
+        raise InputError(table.name, f"{cut}, so the file was cut short", "Copy or download it again")
+    if abs(len(rows) - declared) > 0:
+        table = table.warning(f"it declares {declared:.0f} patches and holds {len(rows)}")
+    if closing_due and not closed:
+        table = table.warning("END_DATA is missing, so check that its last line is whole")
+    return table
 
 
 def parse_cgats(text: str, name: str) -> list[Table]:
-    tables, draft, state = [], _Draft(), ""
-    for number, line in enumerate(text.split("\n"), 1):
-        if marker := _MARKER.match(line):
-            state = marker[1]
-            if state == "END_DATA":
-                rows = [_words(line) for _, line in draft.lines]
-                tables.append(Table(name, draft.titles, rows, [], draft.keywords))
-                draft = _Draft()
-        elif state == "BEGIN_DATA_FORMAT":
-            draft.titles += _words(line)
-        elif state == "BEGIN_DATA":
-            if _words(line):
-                draft.lines.append((number, line))
-        else:
-            draft.keywords.append(keyword_of(line))
+    """Every table in the text. A later one inherits the first one's keywords where it has none of that name."""
+    tables: list[Table] = []
+    cells = 0
+    for draft in _drafts(numbered_lines(text), name):
+        table = _table(draft, name)
+        if tables:
+            own = {key for key, _ in table.keywords}
+            table = replace(table, keywords=[*table.keywords, *(p for p in tables[0].keywords if p[0] not in own)])
+        cells += len(table.keywords) + sum(map(len, table.rows))
+        check_size(name, cells=cells)
+        tables.append(table)
     return tables

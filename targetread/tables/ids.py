@@ -1,7 +1,21 @@
-"""One spelling for patch IDs that files spell in several ways."""
+"""Patch IDs: which column holds them, and one spelling for those that files spell in several ways."""
 
 import re
+from collections import Counter
 
+from .columns import Columns, bare
+from .numerals import is_number
+from .table import Table, listed
+
+_MOSTLY_DISTINCT = 0.9
+"""A slip of the hand repeats an ID or two. A second page that starts again at A1 repeats many."""
+_MOST_CANDIDATES = 30
+_PLACE = re.compile(r"\d?[A-Za-z]{1,3}[ _-]?\d{1,3}|\d{1,3}[A-Za-z]{1,2}")
+_TITLES = tuple(
+    re.compile(f"(?:SAMPLE|PATCH|COLOU?R|FIELD|CHIP)?(?:{words})")
+    for words in ("LOC|LOCATION|POS|POSITION", "ID", "NAME|LABEL|", "NO|NR|NUM|NUMBER|INDEX|READING|FELD")
+)
+_ROW_AND_COLUMN = ("ROW", "COL", "COLUMN")
 _GREY_ENDS = {"DMIN": "GS0", "DMAX": "GS23"}
 _PADDING = re.compile(r"(?<![0-9.])0+(?=[0-9])")
 _GAP = re.compile(r"(?<=[A-Z])[ _-](?=[0-9])")
@@ -11,3 +25,40 @@ def canonical_id(text: str) -> str:
     """The ID in capitals and without padding: a01 gives A1, GS00 and Dmin give GS0, Dmax gives GS23."""
     plain = _PADDING.sub("", _GAP.sub("", " ".join(text.upper().split())))
     return _GREY_ENDS.get(plain.replace("-", "").replace(" ", ""), plain)
+
+
+def _merit(title: str, cells: list[str]) -> tuple[bool, bool, bool, int]:
+    """Best is a column that tells all patches apart, then one of places on a chart, then one that is no counter."""
+    distinct = len(set(cells) - {""}) >= _MOSTLY_DISTINCT * len(cells)
+    places = sum(_PLACE.fullmatch(cell) is not None for cell in cells) > len(cells) / 2
+    rank = next((rank for rank, pattern in enumerate(_TITLES) if pattern.fullmatch(title)), len(_TITLES))
+    return distinct, places, rank < len(_TITLES) and not all(map(is_number, cells)), -rank
+
+
+def patch_ids(table: Table, columns: Columns) -> tuple[tuple[str, ...], list[str]]:
+    """The column that best names the patches, as spelled, and warnings about it."""
+    numeric = columns.numeric
+    others = [index for index in range(len(table.fields)) if index not in numeric][:_MOST_CANDIDATES]
+    texts = [(bare(table.fields[index]), [cell.strip() for cell in table.column(index)]) for index in others]
+    candidates = [
+        (title, cells)
+        for title, cells in texts
+        if any(cells)
+        and (any(pattern.fullmatch(title) for pattern in _TITLES) or not any(map(is_number, cells)))
+        and title not in (*_ROW_AND_COLUMN, "WHITE", "ILLUMINANT")
+    ]
+    halves = sorted(
+        (cells for title, cells in texts if title in _ROW_AND_COLUMN), key=lambda cells: is_number(cells[0])
+    )
+    if len(halves) == 2 and halves[0][0].isalpha():
+        candidates.append(("LOCATION", [letter + number for letter, number in zip(*halves, strict=True)]))
+    if not candidates:
+        counted = tuple(str(number) for number in range(1, len(table.rows) + 1))
+        return counted, ["no column names the patches, so they are numbered from 1"]
+    cells = max(candidates, key=lambda candidate: _merit(*candidate))[1]
+    ids, warnings = tuple(cell or place for cell, place in zip(cells, table.places, strict=True)), []
+    if unnamed := [place for cell, place in zip(cells, table.places, strict=True) if not cell]:
+        warnings.append(f"a patch has no ID in {listed(unnamed)}")
+    if repeated := [name for name, count in Counter(map(canonical_id, ids)).items() if count > 1]:
+        warnings.append(f"more than one patch is called {listed(repeated)}")
+    return ids, warnings

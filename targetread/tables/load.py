@@ -1,47 +1,138 @@
 """Files to Reference and Readings."""
 
+import re
+from contextlib import suppress
+from dataclasses import replace
+
 import numpy as np
 
-from ..arrays import Floats
-from ..color.lab import lab_to_xyz
 from ..errors import InputError
 from ..files import FilePath, read_bytes
-from .cgats import parse_cgats
+from .colors import read_colors
+from .columns import Columns, find_columns
+from .device import device_values
+from .ids import patch_ids
+from .numerals import is_number
 from .readings import Readings
 from .reference import Reference, Target
-from .table import MOST_BYTES, Table
+from .saved import is_saved, joined, origin_of, restore
+from .sources import USE_A_TABLE, parse_tables
+from .table import MOST_BYTES, Table, listed
+
+_SUMMARY = re.compile(r"(?:grand )?(?:total|sum|summe|average|avg|mean|median|mittelwert|std\.? ?dev):?", re.IGNORECASE)
 
 
-def _table(path: FilePath) -> Table:
-    text = read_bytes(path, MOST_BYTES, "table").decode(errors="replace").replace("\r\n", "\n").replace("\r", "\n")
-    tables = parse_cgats(text, str(path))
-    if not tables:
-        raise InputError(path, "it holds no whole table", "Use a CGATS file")
-    return tables[0]
+def _patch_rows(table: Table, columns: Columns) -> Table:
+    """Without the rows of units, remarks and totals that people add."""
+    colors, kept, dropped = columns.colors, [], []
+    for index, row in enumerate(table.rows):
+        measured = any(is_number(row[column]) for column in colors if column < len(row))
+        label = next(filter(None, map(str.strip, row)), "")
+        (kept if measured and not _SUMMARY.fullmatch(label) else dropped).append(index)
+    if not kept:
+        raise InputError(table.name, "it has column titles but no colour values", "Use the file with the measurements")
+    if dropped:
+        names = [f"{table.places[index]} ({' '.join(table.rows[index]).strip()[:12]})" for index in dropped]
+        table = table.warning(f"what holds no patch colour was left out: {listed(names)}")
+    return table.only(kept)
 
 
-def _numbers(table: Table, space: str) -> Floats:
-    fields = [title.upper() for title in table.fields]
-    columns = [table.column(fields.index(f"{space}_{letter}")) for letter in space]
-    return np.array([[float(cell.replace(",", ".")) for cell in column] for column in columns]).T
-
-
-def _xyz(table: Table) -> Floats:
-    return lab_to_xyz(_numbers(table, "LAB")) if "LAB_L" in map(str.upper, table.fields) else _numbers(table, "XYZ")
+def _main_table(tables: list[Table], name: str, *, with_rgb: bool) -> tuple[Table, Columns]:
+    """The first table that serves, joined by those that go on with other patches under the same titles."""
+    found = [(table, columns) for table in tables if (columns := find_columns(table.fields)).colors]
+    if not found:
+        titles = f" among {listed(tables[0].fields)}" if tables else ", with titles such as L*, a*, b* or X, Y, Z"
+        raise InputError(name, f"it has no Lab, XYZ or spectral columns{titles}", USE_A_TABLE)
+    if with_rgb and not (found := [(table, columns) for table, columns in found if columns.rgb]):
+        raise InputError(
+            name, "it has colours but no RGB columns", "To make readings from a reference, use `targetread read`"
+        )
+    (first, columns), *others = [pair for pair in found if pair[0].rows] or found
+    table, unused = _patch_rows(first, columns), 0
+    seen = set(patch_ids(table, columns)[0]) if others else set()
+    for other, _ in others:
+        same_kind = other.fields == first.fields and not other.value("SHEET").endswith("Measurement")
+        if same_kind and seen.isdisjoint(ids := patch_ids(page := _patch_rows(other, columns), columns)[0]):
+            seen.update(ids)
+            rows, places = [*table.rows, *page.rows], [*table.places, *page.places]
+            table = replace(table, rows=rows, places=places, warnings=table.warnings + page.warnings)
+        else:
+            unused += 1
+    if unused:
+        title = f" ({first.value('SHEET')})" if first.value("SHEET") else ""
+        table = table.warning(f"it has {len(others) + 1} tables of colours, and the first{title} was used")
+    elif others:
+        table = table.warning(f"its {len(others) + 1} tables were read as the pages of one chart")
+    return table, columns
 
 
 def _target(table: Table) -> Target:
-    return Target(table.value("DESCRIPTOR"), table.value("MATERIAL"), table.value("SERIAL"))
+    serial = table.value("SERIAL", "SERIAL_NUMBER", "BATCH", "CHARGE", "LOT")
+    if hutch := re.fullmatch(r"File\s+(\S+)", table.value("REFERENCE")):
+        serial = serial or hutch[1]
+    if not re.search(r"\d", serial):  # X-Rite's says only "Batch Average Data"
+        serial = f"{table.value('PROD_DATE')} {serial}"
+    description = table.value("DESCRIPTOR", "FILE_DESCRIPTOR", "DESCRIPTION", "ORIGINATOR")
+    material = table.value("MATERIAL") or " ".join(table.values("MEDIA_MANUFACTURER", "MEDIA_CODE"))
+    # The colours in Argyll's .ti1 and .ti2 files are guesses, made before the chart was printed.
+    guessed = table.values("CTI1", "CTI2") and table.value("ACCURATE_EXPECTED_VALUES").lower() != "true"
+    texts = (" ".join(text.split()) for text in (description, material, serial))
+    return Target(*texts, origin="nominal" if guessed else origin_of(table))
+
+
+def _saved_reference(table: Table) -> Reference:
+    """A scanned colour is only as good as the patch looked; a measured one holds whatever covered the patch."""
+    readings = restore(table)
+    scanned = readings.target.origin == "scanned"
+    known = readings.usable if scanned else np.isfinite(readings.xyz).all(axis=1)
+    if not known.any():
+        cause = "it holds RGB readings but no reference colours"
+        raise InputError(readings.name, cause, "Read the chart again, with its reference file or with --model")
+    kept = readings.select(known)
+    return Reference(kept.ids, kept.xyz, kept.target, kept.name, kept.warnings if scanned else table.sentences())
+
+
+def parse_reference(data: bytes, name: str) -> Reference:
+    tables = parse_tables(data, name)
+    if tables and is_saved(tables[0]):
+        return _saved_reference(joined(tables))
+    table, columns = _main_table(tables, name, with_rgb=False)
+    ids, id_warnings = patch_ids(table, columns)
+    rgb = None
+    with suppress(InputError):  # a reference needs no RGB, so faults in it do not matter
+        rgb = device_values(table, columns.rgb[0])[0] if columns.rgb else None
+    colors = read_colors(table, columns, rgb)
+    reference = Reference(ids, colors.xyz, _target(table), name, table.sentences([*id_warnings, *colors.warnings]))
+    if spectra := colors.reflectances:
+        return replace(reference, spectra=spectra.values / spectra.scale, wavelengths=spectra.wavelengths)
+    return reference
+
+
+def parse_readings(data: bytes, name: str) -> Readings:
+    tables = parse_tables(data, name)
+    if tables and is_saved(tables[0]):
+        return restore(joined(tables))
+    table, columns = _main_table(tables, name, with_rgb=True)
+    ids, _ = patch_ids(table, columns)
+    rgb, warnings = device_values(table, columns.rgb[0])
+    if len(columns.rgb) > 1:
+        warnings.append(f"it has {len(columns.rgb)} sets of RGB columns, and the first was used")
+    colors = read_colors(table, columns, rgb)
+    sentences = table.sentences([*warnings, *colors.warnings])
+    return Readings(ids, rgb, colors.xyz, ((),) * len(ids), target=_target(table), name=name, warnings=sentences)
 
 
 def load_reference(path: FilePath) -> Reference:
-    """The patch colours in a table."""
-    table = _table(path)
-    return Reference(tuple(table.column(0)), _xyz(table), _target(table), str(path))
+    """The patch colours in a CGATS, CSV, xlsx or CxF3 file, from its Lab, XYZ or spectra.
+
+    Whatever had to be decided, such as the white or the scale, is said in the result's `warnings`.
+    """
+    return parse_reference(read_bytes(path, MOST_BYTES, "table"), str(path))
 
 
 def load_readings(path: FilePath) -> Readings:
-    """Device RGB with reference colours."""
-    table = _table(path)
-    ids, rgb = tuple(table.column(0)), _numbers(table, "RGB") / 100
-    return Readings(ids, rgb, _xyz(table), ((),) * len(ids), target=_target(table), name=str(path))
+    """Device RGB with its colours: what `Readings.save` wrote, or any table with RGB and Lab, XYZ or spectra.
+
+    Only a file of ours has flags: a value of zero or full scale is never taken for clipping.
+    """
+    return parse_readings(read_bytes(path, MOST_BYTES, "table"), str(path))

@@ -1,8 +1,20 @@
 """What our own .ti3 and CSV files hold, in both directions."""
 
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import cast, get_args
+
+import numpy as np
+
 from ..arrays import Floats
-from .readings import Readings
-from .table import Cell
+from ..color.lab import lab_to_xyz
+from ..errors import InputError
+from ..images.capture import Capture
+from .numerals import numbers, to_number
+from .readings import Flag, Readings
+from .reference import Origin, Target
+from .table import Cell, Table, check_size, shown
 
 VERSION = 1
 VERSION_KEYWORD = "TARGETREAD_VERSION"
@@ -10,8 +22,13 @@ ORIGIN_KEYWORD = "COLOR_ORIGIN"
 """Says "measured", "published", "nominal" or "scanned" in any table."""
 DETAILS = "TARGETREAD_DETAILS"
 """The CSV column that holds the other keywords, as a JSON object of lists."""
+ORDER = "PATCH_ORDER"
+COUNT_KEYWORD = "PATCH_COUNT"
+ROUNDING_XYZ = 0.2
+"""More than a spreadsheet loses by saving one decimal."""
 
 _RGB, _XYZ = ("RGB_R", "RGB_G", "RGB_B"), ("XYZ_X", "XYZ_Y", "XYZ_Z")
+_LAB = ("LAB_L", "LAB_A", "LAB_B")
 _SPREAD = ("STDEV_R", "STDEV_G", "STDEV_B")
 _OUTLINE = tuple(f"OUTLINE_{axis}{corner}" for corner in "1234" for axis in "XY")
 
@@ -56,12 +73,138 @@ def patch_columns(readings: Readings, *, derived: bool = False) -> dict[str, lis
 
     return {
         "SAMPLE_ID": list(readings.ids),
-        **named(_XYZ, readings.xyz, 1),
+        **named(_XYZ, readings.xyz),
         **named(_RGB, readings.rgb.astype(float), 100),
-        **named(("LAB_L", "LAB_A", "LAB_B"), readings.lab if derived else None),
+        **named(_LAB, readings.lab if derived else None),
         "FLAGS": [" ".join(flags) or "ok" for flags in readings.flags],
         **named(_SPREAD, readings.spread, 100),
         **({} if readings.pages is None else {"IMAGE_NUMBER": (readings.pages + 1).tolist()}),
         **named(("CENTER_X", "CENTER_Y"), readings.centers if derived else None),
         **named(_OUTLINE, readings.outlines),
     }
+
+
+def _damaged(table: Table, cause: str) -> InputError:
+    return InputError(table.name, cause, "Undo the edit, or read the chart again")
+
+
+def origin_of(table: Table) -> Origin:
+    origin = table.value(ORIGIN_KEYWORD).lower() or "measured"
+    if origin not in get_args(Origin):
+        remedy = f"Use one of {', '.join(get_args(Origin))}"
+        raise InputError(table.name, f"{ORIGIN_KEYWORD} is {shown(origin)}, which is not known", remedy)
+    return cast(Origin, origin)
+
+
+def _details(table: Table) -> list[tuple[str, str]]:
+    try:
+        details = json.loads(table.value(DETAILS) or "{}")
+        pairs = [(name, text) for name, texts in details.items() for text in texts]
+    except (ValueError, RecursionError, AttributeError, TypeError):
+        raise _damaged(table, f"its {DETAILS} cell is damaged") from None
+    return [(name, text) for name, text in pairs if isinstance(text, str)]
+
+
+def joined(tables: Sequence[Table]) -> Table:
+    """The groups of patches as one table, in their first order."""
+    first = tables[0]
+    groups = [first, *(table for table in tables[1:] if ORDER in table.fields)]
+    fields = list(dict.fromkeys(name for table in groups for name in table.fields))
+    places = [place for table in groups for place in table.places]
+    check_size(first.name, cells=len(fields) * len(places))
+    patches = [dict(zip(table.fields, row, strict=False)) for table in groups for row in table.rows]
+    whole = replace(
+        first,
+        fields=fields,
+        rows=[[patch.get(name, "") for name in fields] for patch in patches],
+        places=places,
+        keywords=[*first.keywords, *_details(first)],
+    )
+    if (written := to_number(whole.value(COUNT_KEYWORD))) > len(places):
+        whole = whole.warning(f"it holds only {len(places)} of the {written:.0f} patches that were saved")
+    order = _optional(whole, (ORDER,))
+    return whole if order is None else whole.only(np.argsort(order[:, 0], kind="stable").tolist())
+
+
+def _optional(table: Table, names: Sequence[str], *, gaps: bool = False) -> Floats | None:
+    if not set(names) <= set(table.fields):
+        return None
+    return numbers(table, [table.fields.index(name) for name in names], gaps=gaps)
+
+
+def _colors(table: Table) -> Floats:
+    """The CSV has XYZ and Lab, and a user may have filled in or changed either."""
+    xyz, lab = _optional(table, _XYZ, gaps=True), _optional(table, _LAB, gaps=True)
+    xyz = np.full((len(table.rows), 3), np.nan) if xyz is None else xyz
+    if lab is None:
+        return xyz
+    from_lab = lab_to_xyz(lab)
+    if (differ := (abs(from_lab - xyz) > ROUNDING_XYZ).any(axis=1)).any():
+        cause = f"XYZ and Lab give different colours in {table.places[differ.argmax()]}"
+        raise InputError(table.name, cause, "Clear the three cells that are wrong")
+    return np.where(np.isnan(xyz), from_lab, xyz)
+
+
+def _flags(table: Table) -> tuple[tuple[Flag, ...], ...]:
+    cells = table.column(table.fields.index("FLAGS")) if "FLAGS" in table.fields else [""] * len(table.rows)
+    flags = tuple(tuple(word for word in cell.lower().split() if word != "ok") for cell in cells)
+    for place, words in zip(table.places, flags, strict=True):
+        if unknown := [word for word in words if word not in get_args(Flag)]:
+            remedy = f"Use ok, or any of {', '.join(get_args(Flag))}"
+            raise InputError(table.name, f"{place} has the unknown flag {shown(unknown[0])}", remedy)
+    return cast(tuple[tuple[Flag, ...], ...], flags)
+
+
+def _corners(table: Table) -> Floats | None:
+    pages = [[to_number(word) for word in text.split()] for text in table.values("CHART_CORNERS")]
+    if any(len(page) != 8 or np.isnan(page).any() for page in pages):
+        raise _damaged(table, "CHART_CORNERS does not hold eight numbers")
+    return np.reshape(pages, (-1, 4, 2)) if pages else None
+
+
+def _capture(table: Table) -> Capture:
+    def mapping(prefix: str) -> dict[str, str]:
+        return dict(zip(table.values(f"{prefix}_NAME"), table.values(f"{prefix}_VALUE"), strict=False))
+
+    return Capture(
+        device=table.value("CAPTURE_DEVICE"),
+        software=table.value("CAPTURE_SOFTWARE"),
+        settings=mapping("SETTING"),
+        embedded_profile=table.value("EMBEDDED_PROFILE"),
+        raw_decoding=mapping("RAW_DECODING"),
+    )
+
+
+def is_saved(table: Table) -> bool:
+    """Whether targetread wrote the table, in a version that this release reads."""
+    text = table.value(VERSION_KEYWORD)
+    if text and to_number(text) != VERSION:
+        cause = f"it has format version {shown(text)}, and this release reads {VERSION}"
+        raise InputError(table.name, cause, "Upgrade targetread")
+    return bool(text)
+
+
+def restore(table: Table) -> Readings:
+    """The readings that `describe` and `patch_columns` were given."""
+    rgb = _optional(table, _RGB)
+    if rgb is None or "SAMPLE_ID" not in table.fields:
+        raise _damaged(table, "its SAMPLE_ID or RGB columns are missing")
+    spread, outlines = _optional(table, _SPREAD, gaps=True), _optional(table, _OUTLINE, gaps=True)
+    pages = _optional(table, ("IMAGE_NUMBER",))
+    return Readings(
+        ids=tuple(table.column(table.fields.index("SAMPLE_ID"))),
+        rgb=rgb / 100,
+        xyz=_colors(table),
+        flags=_flags(table),
+        spread=None if spread is None else spread / 100,
+        outlines=None if outlines is None else outlines.reshape(-1, 4, 2),
+        pages=None if pages is None else pages[:, 0].astype(int) - 1,
+        corners=_corners(table),
+        images=tuple(table.values("IMAGE")),
+        chart=table.value("CHART"),
+        greys=tuple(table.values("GREY_PATCH")),
+        capture=_capture(table),
+        target=Target(table.value("DESCRIPTOR"), table.value("MATERIAL"), table.value("SERIAL"), origin_of(table)),
+        name=table.name,
+        warnings=(*table.values("WARNING"), *table.sentences()),
+    )

@@ -1,8 +1,9 @@
 """A table as text, whatever file it came from, and the limits on its size."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import PurePath
 
 from ..errors import InputError
 
@@ -13,8 +14,10 @@ MOST_COLUMNS = 16_384
 """As in Excel: a sheet may have a column for each patch."""
 MOST_CELLS = 3_000_000
 """60,000 patches with spectra at 10 nm, or 7,000 at 1 nm."""
+MOST_LINE_LENGTH = 1 << 20
 
 ESCAPES_KEYWORD = "TEXT_ESCAPES"
+CONTINUATION_KEYWORD = "TEXT_CONTINUED"
 FORMULA_START = re.compile(r"'*(?:\s*[=+\-@]|[\t\r\n])")
 """Text that a spreadsheet would run, or that looks like such text after its protection with an apostrophe."""
 
@@ -34,6 +37,22 @@ class Table:
     keywords: Sequence[tuple[str, str]] = ()
     """Names in capitals, which may repeat. Free text above the table has the name ""."""
     warnings: tuple[str, ...] = ()
+    """Clauses about the file, as an error's cause is."""
+
+    @property
+    def is_argyll(self) -> bool:
+        return any(name in ("CTI1", "CTI2", "CTI3") for name, _ in self.keywords)
+
+    def only(self, rows: Iterable[int]) -> "Table":
+        kept = list(rows)
+        return replace(self, rows=[self.rows[i] for i in kept], places=[self.places[i] for i in kept])
+
+    def warning(self, clause: str) -> "Table":
+        return replace(self, warnings=(*self.warnings, clause))
+
+    def sentences(self, clauses: Iterable[str] = ()) -> tuple[str, ...]:
+        """The table's warnings and then `clauses`, as sentences that name the file."""
+        return tuple(f"{PurePath(self.name).name}: {clause}." for clause in (*self.warnings, *clauses))
 
     def column(self, index: int) -> list[str]:
         return [row[index] if index < len(row) else "" for row in self.rows]
@@ -64,3 +83,8 @@ def check_size(name: str, *, rows: int = 0, columns: int = 0, cells: int = 0) ->
 def shown(text: str) -> str:
     """A cell as a message quotes it."""
     return repr(text if len(text) <= 40 else text[:40] + "...")
+
+
+def listed(names: Sequence[str]) -> str:
+    """The first few of `names`, for a message."""
+    return ", ".join(name[:40] for name in names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")

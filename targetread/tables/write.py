@@ -5,16 +5,20 @@ import io
 import json
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from numbers import Integral
 from urllib.parse import quote
 
 from ..errors import UsageError
 from .readings import Readings
-from .saved import DETAILS, ORIGIN_KEYWORD, VERSION_KEYWORD, describe, patch_columns
-from .table import ESCAPES_KEYWORD, FORMULA_START, Cell
+from .saved import COUNT_KEYWORD, DETAILS, ORDER, ORIGIN_KEYWORD, VERSION_KEYWORD, describe, patch_columns
+from .table import CONTINUATION_KEYWORD, ESCAPES_KEYWORD, FORMULA_START, Cell
 
 DECIMALS = 6
 """On a scale of 0..100, a thousandth of one 16-bit step."""
+
+_LONGEST_VALUE_BYTES = 960
+"""Argyll refuses a file with a value of 1,000 bytes."""
 
 _UNQUOTABLE = re.compile(r'["\x00-\x1f\x7f\ud800-\udfff]|%(?=[0-9A-Fa-f]{2})')
 _STANDARD_KEYWORDS = {"ORIGINATOR", "DESCRIPTOR", "CREATED", "MANUFACTURER", "PROD_DATE", "SERIAL", "MATERIAL"}
@@ -22,11 +26,18 @@ _STANDARD_FIELDS = re.compile(r"SAMPLE_ID|RGB_[RGB]|XYZ_[XYZ]|LAB_[LAB]|CMYK_[CM
 
 
 def _number(value: float) -> str:
-    return f"{value:z.{DECIMALS}f}" if not hasattr(value, "__index__") else str(int(value))
+    return str(value) if isinstance(value, Integral) else f"{value:z.{DECIMALS}f}"
 
 
-def _quoted(text: str) -> str:
-    return '"' + _UNQUOTABLE.sub(lambda match: quote(match[0], errors="surrogatepass"), text) + '"'
+def _escaped(text: str) -> str:
+    return _UNQUOTABLE.sub(lambda match: quote(match[0], errors="surrogatepass"), text)
+
+
+def _keyword_lines(name: str, text: str) -> Iterator[tuple[str, str]]:
+    text = _escaped(text)
+    step = _LONGEST_VALUE_BYTES if text.isascii() else _LONGEST_VALUE_BYTES // 4
+    for start in range(0, len(text) or 1, step):
+        yield CONTINUATION_KEYWORD if start else name, text[start : start + step]
 
 
 def cgats_bytes(
@@ -45,19 +56,20 @@ def cgats_bytes(
     cells = [*(value for _, value in pairs), *(cell for row in rows for cell in row)]
     if any(isinstance(cell, str) and _UNQUOTABLE.search(cell) for cell in cells):
         pairs.append((ESCAPES_KEYWORD, "percent"))
+    pairs = [line for pair in pairs for line in _keyword_lines(*pair)]
     own = [name for name, _ in pairs if name not in _STANDARD_KEYWORDS]
     own += [name for name in fields if not _STANDARD_FIELDS.fullmatch(name)]
     lines = [
         kind,
         *(f'KEYWORD "{name}"' for name in dict.fromkeys(own)),
-        *(f"{name} {_quoted(value)}" for name, value in pairs),
+        *(f'{name} "{value}"' for name, value in pairs),
         f"NUMBER_OF_FIELDS {len(fields)}",
         "BEGIN_DATA_FORMAT",
         " ".join(fields),
         "END_DATA_FORMAT",
         f"NUMBER_OF_SETS {len(rows)}",
         "BEGIN_DATA",
-        *(" ".join(_quoted(cell) if isinstance(cell, str) else _number(cell) for cell in row) for row in rows),
+        *(" ".join(f'"{_escaped(cell)}"' if isinstance(cell, str) else _number(cell) for cell in row) for row in rows),
         "END_DATA\n",
     ]
     return "\n".join(lines).encode()
@@ -81,13 +93,14 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Cell | None]]) -> b
 
 def _ti3_bytes(readings: Readings) -> bytes:
     """Argyll fits every row of the first table and ignores later ones, so only usable patches go first."""
-    columns = {**patch_columns(readings), "PATCH_ORDER": list(range(1, len(readings.ids) + 1))}
+    columns = {**patch_columns(readings), ORDER: list(range(1, len(readings.ids) + 1))}
     paired = [math.isfinite(total) for total in readings.xyz.sum(axis=1)]
     groups: dict[str, list[int]] = {"usable": [], "spoiled": [], "unpaired": []}
     for index, usable in enumerate(readings.usable):
         groups["usable" if usable else "spoiled" if paired[index] else "unpaired"].append(index)
     keywords = [("DEVICE_CLASS", "INPUT"), ("COLOR_REP", "XYZ_RGB"), ("ORIGINATOR", "targetread")]
     keywords += [(name, value) for name, values in describe(readings).items() for value in values]
+    keywords.append((COUNT_KEYWORD, str(len(paired))))
     tables = []
     for group, indices in groups.items():
         if indices or (group == "usable" and not 0 < len(groups["unpaired"]) == len(paired)):

@@ -1,0 +1,264 @@
+"""A table's Lab, XYZ or spectra to XYZ under D50, with a word on each thing that had to be decided."""
+
+import re
+from dataclasses import dataclass
+from pathlib import PurePath
+
+import numpy as np
+
+from ..arrays import Floats, Mask
+from ..color.adaptation import bradford
+from ..color.lab import D50, lab_to_xyz, xyz_to_lab
+from ..color.spectra import emission_to_xyz, reflectance_to_xyz
+from ..errors import InputError
+from .bands import MOST_REFLECTANCE, Spectra, read_spectra
+from .columns import Columns, Triple
+from .numerals import loose_numbers, numbers
+from .table import Table, listed, shown
+from .whites import WHITES, Statement, White, stated_white, title_whites, white_of_greys
+
+LAB_RANGE = np.array([[-5, -200, -200], [130, 200, 200]])
+"""Room for noise in the blacks and for fluorescent inks."""
+XYZ_RANGE = np.array([[-2] * 3, [100 * MOST_REFLECTANCE] * 3])
+SAME_DE = 0.5
+"""The median ΔE76 between two statements of the same colours, from rounding and the method of integration."""
+SIMILAR_DE = 3.0
+"""Adapting from another white and measuring under it differ by less. A slip in a digit differs by more."""
+
+_EMISSION = re.compile(r"DISPLAY|MONITOR|EMIS|RADIAN|AMBIENT", re.IGNORECASE)
+_KIND_KEYWORDS = ("DEVICE_CLASS", "MEAS_TYPE", "MEASUREMENT_TYPE", "MEASUREMENT_MODE", "QUANTITY")
+
+
+@dataclass(frozen=True, eq=False)
+class Colors:
+    xyz: Floats
+    warnings: list[str]
+    reflectances: Spectra | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class _Stated:
+    """Lab or XYZ as the file has them."""
+
+    values: Floats
+    title: str
+
+
+def _stated(table: Table, triples: tuple[Triple, ...], notes: list[str]) -> _Stated | None:
+    """Of several sets of columns, one under D50 or else the first. Columns of zeros or blanks are placeholders."""
+    filled = [triple for triple in triples if np.nan_to_num(loose_numbers(table, triple)).any()]
+    if not filled:
+        return None
+    triple = max(filled, key=lambda triple: title_whites(table.fields[triple[0]]) == ["D50"])
+    title = " ".join(table.fields[index] for index in triple)
+    if len(filled) > 1:
+        notes.append(
+            f"it has {len(filled)} sets of such columns, and {shown(title)} from column {triple[0] + 1} was used"
+        )
+    return _Stated(numbers(table, triple), title)
+
+
+def _lab(table: Table, columns: Columns, notes: list[str]) -> _Stated | None:
+    if lab := _stated(table, columns.lab, notes):
+        return lab
+    if not (lch := _stated(table, columns.lch, notes)):
+        return None
+    lightness, radius, hue = lch.values.T
+    return _Stated(
+        np.stack([lightness, radius * np.cos(np.radians(hue)), radius * np.sin(np.radians(hue))], 1), lch.title
+    )
+
+
+def _xyz(table: Table, columns: Columns, notes: list[str]) -> _Stated | None:
+    if xyz := _stated(table, columns.xyz, notes):
+        return xyz
+    if not (xyy := _stated(table, columns.xyy, notes)):
+        return None
+    x, y, luminance = xyy.values.T
+    return _Stated(np.stack([x, y, 1 - x - y], 1) * (luminance / np.where(y > 1e-6, y, 1))[:, None], xyy.title)
+
+
+def _check_range(table: Table, values: Floats, bounds: Floats, kind: str) -> None:
+    outside = ((values < bounds[0]) | (values > bounds[1])).any(axis=1)
+    if outside.any():
+        row = int(outside.argmax())
+        cause = (
+            f"{table.places[row]} has {kind} {' '.join(f'{value:g}' for value in values[row])}, which no patch can have"
+        )
+        raise InputError(table.name, cause, "Check the decimal marks, the scale and the order of the columns")
+
+
+def _gaps(lab: Floats, xyz: Floats, white: Floats) -> Floats:
+    return np.linalg.norm(lab - xyz_to_lab(xyz, white), axis=1)
+
+
+def _full_scale(rgb: Floats | None) -> Mask | None:
+    """The patches that a display shows as its white."""
+    full = None if rgb is None else rgb.min(axis=1) > 0.999
+    return full if full is not None and full.any() else None
+
+
+def _is_emission(table: Table, xyz: _Stated | None, spectra: Spectra | None, full: Mask | None) -> bool:
+    """By the header, or else by a full-scale white that no surface could be."""
+    if kinds := " ".join(table.values(*_KIND_KEYWORDS)):
+        return _EMISSION.search(kinds) is not None
+    if table.value("LUMINANCE_XYZ_CDM2"):
+        return True
+    if full is not None and xyz:
+        return bool(xyz.values[full, 1].mean() > 99.5)
+    if full is not None and spectra:
+        white = spectra.values[full].mean(axis=0)[(spectra.wavelengths > 440) & (spectra.wavelengths < 700)]
+        return bool(white.min() < white.max() / 3)
+    return False
+
+
+def _relative_to_own_white(table: Table, xyz: Floats, full: Mask | None, notes: list[str]) -> Floats:
+    white = xyz[xyz[:, 1].argmax()] if full is None else xyz[full].mean(axis=0)
+    x, y = white[:2] / white.sum() if white.min() > 1e-9 else (0, 0)
+    if not (0.24 < x < 0.48 and 0.24 < y < 0.44):  # from candlelight to blue sky
+        cause = "it holds measurements of light, with no white patch to relate them to"
+        raise InputError(table.name, cause, "Include the display's white")
+    which = "lightest patch" if full is None else "white"
+    notes.append(
+        f"it holds measurements of light, which were scaled and adapted (Bradford) so that its {which} "
+        f"(Y {white[1]:.4g}, x {x:.4f}, y {y:.4f}) is the white of D50"
+    )
+    return xyz @ bradford(white).T
+
+
+def _from_reflectances(table: Table, spectra: Spectra, notes: list[str]) -> Floats:
+    values = spectra.values / spectra.scale
+    if values.max() > MOST_REFLECTANCE or values.min() < -0.2:
+        cause = (
+            f"its spectra run from {spectra.values.min():g} to {spectra.values.max():g}, so they are not reflectances"
+        )
+        raise InputError(table.name, cause, 'Use 0..1 or percent; for a display, add the line DEVICE_CLASS "DISPLAY"')
+    if spectra.scale == 100 and not table.is_argyll:
+        notes.append(f"its spectra reach {spectra.values.max():g}, so they were read as percent")
+    return reflectance_to_xyz(values, spectra.wavelengths)
+
+
+def _white_between(lab: Floats, xyz: Floats) -> White | None:
+    """The white under which the XYZ columns give the Lab columns. D50 wins unless another is clearly better."""
+    gaps = {white: float(np.median(_gaps(lab, xyz, white.xyz))) for white in WHITES}
+    best = min(gaps, key=lambda white: gaps[white] + (0.05 if white.observer == 10 else 0) - 0.1 * (white == White()))
+    return best if gaps[best] < 2 * SAME_DE else None
+
+
+def _choose_white(table: Table, said: Statement, lab: Floats | None, xyz: Floats | None) -> tuple[White, str]:
+    """The white, and the evidence for it, which is empty if there is none."""
+    greys = "" if xyz is None else white_of_greys(xyz)
+    if lab is not None and xyz is not None and (between := _white_between(lab, xyz)):
+        # Argyll derives Lab with the D50 white whatever the light, so then the greys must agree as well.
+        if between.name == "D50" and greys == "D65" and "D65" in said.names:
+            return White("D65", said.observer), said.where
+        return White(between.name, max(between.observer, said.observer)), "its XYZ and Lab columns"
+    if greys and (not said.names or (said.casual and said.names != (greys,))):
+        return White(greys, said.observer), "the colour of its greys"
+    if len(said.names) > 1:
+        return White(" and ".join(said.names), said.observer), said.where
+    return White(said.names[0] if said.names else "D50", said.observer), said.where
+
+
+def _reconciled(table: Table, lab: Floats, xyz: Floats, white: White, notes: list[str]) -> tuple[Floats, White]:
+    """XYZ and its white, from the Lab columns if they agree with the XYZ ones: two decimals of Lab say more."""
+    for lab_white, seen in ((white, xyz), (White(), xyz), (White(), xyz @ bradford(white.xyz).T)):
+        gaps = _gaps(lab, seen, lab_white.xyz)
+        if np.median(gaps) < SIMILAR_DE / 2:
+            precise = lab_to_xyz(lab, lab_white.xyz)
+            rounding = abs(precise - seen).max(axis=1) < 0.2
+            if seen is xyz and (odd := np.flatnonzero((gaps > SIMILAR_DE) & ~rounding)).size:
+                notes.append(f"its XYZ and Lab differ in {listed([table.places[i] for i in odd])}, and Lab was used")
+            return precise, white if seen is xyz else lab_white
+    raise InputError(table.name, "its XYZ and Lab columns give different colours", "Delete the columns that are wrong")
+
+
+def _from_tristimulus(
+    table: Table, lab: _Stated | None, xyz: _Stated | None, spectra: Spectra | None, notes: list[str]
+) -> Floats:
+    labs, xyzs = lab and lab.values, xyz and xyz.values
+    if labs is not None:
+        _check_range(table, labs, LAB_RANGE, "Lab")
+    if xyzs is not None:
+        lightest = 100.0 if labs is None else lab_to_xyz(labs)[:, 1].max()
+        if xyzs[:, 1].max() <= MOST_REFLECTANCE * min(1, lightest / 25):
+            xyzs = xyzs * 100
+            notes += [] if lab else ["its XYZ values are all small, so they were read as 0..1"]
+        _check_range(table, xyzs, XYZ_RANGE, "XYZ")
+    source = lab or xyz
+    assert source is not None
+    said = stated_white(table, source.title)
+    if lab and xyz and title_whites(xyz.title) not in ([], title_whites(lab.title)) and title_whites(lab.title):
+        xyzs = None
+    white, evidence = _choose_white(table, said, labs, xyzs)
+    if spectra and (white != White() or not evidence):
+        computed = _from_reflectances(table, spectra, [])
+        own = xyz_to_lab(xyzs) if labs is None and xyzs is not None else labs
+        if evidence or white != White() or np.median(_gaps(np.asarray(own), computed, D50)) > SAME_DE:
+            under = f"are for {white.name}, {white.observer}°" if white != White() else "do not match its spectra"
+            notes.append(f"its Lab or XYZ values {under}, so the colours were computed from its spectra for D50, 2°")
+            return computed
+        evidence = "its spectra"
+    if not white.known:
+        cause = f"its values are stated for {white.name} in {evidence}, which is not one known white"
+        raise InputError(
+            table.name, cause, "Export them for D50 or with spectra, or name the white in the titles, as in L* (D50)"
+        )
+    if labs is not None and xyzs is not None:
+        values, white = _reconciled(table, labs, xyzs, white, notes)
+    else:
+        values = np.asarray(xyzs) if labs is None else lab_to_xyz(labs, white.xyz)
+    notes += _remarks(table, said, white, evidence, values)
+    return values @ bradford(white.xyz).T if white != White() else values
+
+
+def _remarks(table: Table, said: Statement, white: White, evidence: str, xyz: Floats) -> list[str]:
+    remarks = []
+    if white.name != "D50":
+        remarks.append(f"its values are for {white.name}, going by {evidence}, and were adapted to D50 (Bradford)")
+    elif said.names and "D50" not in said.names:
+        remarks.append(f"{said.where} names {said.names[0]}, but its values were read as D50, going by {evidence}")
+    elif white_of_greys(xyz) == "D65":
+        remarks.append("its values were read as D50, but its greys are as blue as those of D65 values would be")
+    elif not evidence:
+        hints = title_whites(" ".join([PurePath(table.name).stem, *table.values("MEASUREMENT_SOURCE")]))
+        if other := [name for name in hints if name != "D50"]:
+            remarks.append(
+                f"D50 was assumed, though its name or lamp says {other[0]}; a line ILLUMINANT {other[0]} sets that"
+            )
+        elif not table.values("NUMBER_OF_FIELDS", "NUMBER_OF_SETS", "ORIGINATOR"):  # in CGATS, D50 is the rule
+            remarks.append("it does not say under which white its values are, so D50 was assumed")
+    if white.observer == 10:
+        remarks.append(
+            "its values are for the 10° observer and it has no spectra, so they may be several ΔE from 2° values"
+        )
+    return remarks
+
+
+def read_colors(table: Table, columns: Columns, rgb: Floats | None) -> Colors:
+    """`rgb` is in 0..1, and serves only to find a display's white."""
+    notes: list[str] = []
+    lab, xyz, spectra = _lab(table, columns, notes), _xyz(table, columns, notes), None
+    if columns.bands or columns.band_pairs:
+        try:
+            spectra = read_spectra(table, columns)
+        except InputError as error:
+            if not (lab or xyz):
+                raise
+            notes.append(f"{error.cause}, so the spectra were not used")
+    full = _full_scale(rgb)
+    if _is_emission(table, xyz, spectra, full) and (light := _light(lab, xyz, spectra)) is not None:
+        return Colors(_relative_to_own_white(table, light, full, notes), notes)
+    if lab or xyz:
+        return Colors(_from_tristimulus(table, lab, xyz, spectra, notes), notes, spectra)
+    if spectra and spectra.values.any():
+        return Colors(_from_reflectances(table, spectra, notes), notes, spectra)
+    raise InputError(table.name, "its colour columns hold only zeros", "Use the file with the measurements")
+
+
+def _light(lab: _Stated | None, xyz: _Stated | None, spectra: Spectra | None) -> Floats | None:
+    if xyz:
+        return xyz.values
+    if spectra:
+        return emission_to_xyz(spectra.values, spectra.wavelengths)
+    return lab_to_xyz(lab.values) if lab else None

@@ -1,0 +1,116 @@
+"""Finding the table in a grid of cells, from a CSV file or a worksheet."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import zip_longest
+
+import numpy as np
+
+from ..errors import InputError
+from .columns import FEWEST_BANDS, bare, find_columns, wavelength_of
+from .lines import keyword_of
+from .numerals import is_number, to_number
+from .saved import DETAILS, ORIGIN_KEYWORD, VERSION_KEYWORD
+from .table import FORMULA_START, Table, check_size
+
+Row = tuple[str, Sequence[str]]
+"""Where a row stands in the file, and its cells."""
+
+MOST_TITLE_ROWS = 300
+"""How far down the column titles may stand."""
+
+_WAVELENGTH_TITLE = re.compile(r"(?:WAVELENGTHS?|WELLENLÄNGE|LAMBDA|WL|Λ)(?:IN)?(?:NM)?|NM")
+_KEYWORD_COLUMNS = {
+    **dict.fromkeys(("WHITE", "WHITEPOINT", "REFERENCEWHITE", "ILLUMINANT", "ILLUM", "ILLOBS"), "ILLUMINANT"),
+    **{bare(name): name for name in ("OBSERVER", "SERIAL", "BATCH", "MATERIAL")},
+    **{bare(name): name for name in (ORIGIN_KEYWORD, VERSION_KEYWORD, DETAILS)},
+}
+
+
+def is_header(cells: Sequence[str]) -> bool:
+    columns = find_columns(cells)
+    steps = np.diff([nanometres for nanometres, _ in columns.bands])
+    # Values such as 412 and 655 in a row of data are no wavelengths.
+    ordered = (steps > 0).mean() > 0.9 or (steps < 0).all() if len(steps) else False
+    return bool(replace(columns, bands=columns.bands if ordered else ()).numeric)
+
+
+def _keywords(rows: Iterable[Row]) -> list[tuple[str, str]]:
+    return [keyword_of("\t".join(filter(None, cells)).lstrip("# ")) for _, cells in rows]
+
+
+def _unguarded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and FORMULA_START.match(cell) else cell
+
+
+def _titled(name: str, above: Sequence[Row], titles: Sequence[str], body: Sequence[Row]) -> Table:
+    fields = [title.strip() for title in titles]
+    while fields and not fields[-1]:
+        fields.pop()
+    body = [(place, cells) for place, cells in body if cells != titles and not _is_comment(cells)]
+    if body and all(len(cells) == len(titles) + 1 and is_number(cells[-1]) for _, cells in body):
+        fields.insert(0, "")  # R writes no title over its row names
+    if len(titles) > len(fields) and all(len(cells) <= len(titles) for _, cells in body):
+        fields += [""] * (len(titles) - len(fields))
+    for place, cells in body:
+        if any(map(is_number, cells[len(fields) :])):
+            cause = f"{place} has more values than there are column titles"
+            raise InputError(name, cause, "Give each column a title, and with decimal commas separate by semicolons")
+    table = Table(name, fields, [[*map(_unguarded, cells)] for _, cells in body], [place for place, _ in body])
+    stated = [
+        (keyword, value)
+        for keyword, index in {_KEYWORD_COLUMNS.get(bare(title)): i for i, title in enumerate(fields)}.items()
+        for value in (dict.fromkeys(map(str.strip, table.column(index))) if keyword else ())
+        if keyword and value
+    ]
+    return replace(table, keywords=[*stated, *_keywords(above)])
+
+
+def _is_comment(cells: Sequence[str]) -> bool:
+    return cells[0].startswith("#") and sum(map(is_number, cells[1:])) < 3
+
+
+def _turned(name: str, rows: Sequence[Row]) -> Table | None:
+    """A table with a column for each patch, and a row for each wavelength or for each of L, a and b."""
+    left = min(next(i for i, cell in enumerate(cells) if cell.strip()) for _, cells in rows)
+    labels = [cells[left] if left < len(cells) else "" for _, cells in rows]
+    used = find_columns(labels).numeric if is_header(labels) else set()
+    if not used:
+        return None
+    first = min(used)
+    named = first > 0 and sum(bool(cell.strip()) for cell in rows[first - 1][1][left + 1 :]) * 2 >= len(
+        rows[first][1][left + 1 :]
+    )
+    start = first - named
+    check_size(name, columns=len(rows) - start, cells=(len(rows) - start) * max(len(cells) for _, cells in rows))
+    columns = list(zip_longest(*(cells[left:] for _, cells in rows[start:]), fillvalue=""))
+    titles = ["ID", *labels[first:]] if named else labels[first:]
+    body = [(f"column {left + i + 1}", cells) for i, cells in enumerate(columns) if i and any(cells)]
+    return _titled(name, [*rows[:start], ("", labels[start:first])], titles, body)
+
+
+def _untitled(name: str, rows: Sequence[Row]) -> Table | None:
+    """Three columns of numbers are Lab if the first is never negative and both others are at times."""
+    width = len(rows[0][1])
+    if width not in (3, 4) or len(rows) < FEWEST_BANDS or any(len(cells) != width for _, cells in rows):
+        return None
+    lowest = np.array([[to_number(cell) for cell in cells[-3:]] for _, cells in rows]).min(axis=0)
+    if not (lowest[0] >= 0 and (lowest[1:] < -1).all()):
+        return None
+    table = _titled(name, [], ["ID", "L*", "a*", "b*"][-width:], rows)
+    return table.warning("its columns have no titles, and from their signs were taken to be L*, a* and b*")
+
+
+def find_table(name: str, rows: Sequence[Row]) -> Table | None:
+    """The table among rows that are not blank, if there is one."""
+    if not rows:
+        return None
+    check_size(name, rows=len(rows), columns=max(len(cells) for _, cells in rows))
+    for index, (_, cells) in enumerate(rows[:MOST_TITLE_ROWS]):
+        below = rows[index + 1][1][0] if index + 1 < len(rows) else ""
+        if _WAVELENGTH_TITLE.fullmatch(bare(cells[0])) and wavelength_of(below):
+            break
+        if is_header(cells):
+            return _titled(name, rows[:index], cells, rows[index + 1 :])
+    return _turned(name, rows) or _untitled(name, rows)

@@ -1,0 +1,90 @@
+"""Telling a file's format by its content, whatever its name."""
+
+import codecs
+import csv
+import gzip
+import io
+import re
+import zlib
+
+from ..errors import InputError
+from .cgats import is_cgats, parse_cgats
+from .delimited import parse_delimited
+from .table import MOST_BYTES, MOST_LINE_LENGTH, MOST_ROWS, Table, check_size, past_limit
+
+USE_A_TABLE = "Use a table of the chart's colours: CGATS (.it8, .cie, .txt, .ti3), CSV, xlsx or CxF3"
+
+_OTHER_KINDS = (
+    (rb"II[*+]\x00|MM\x00[*+]|\x89PNG|\xff\xd8\xff", "an image", USE_A_TABLE),
+    (rb"%PDF", "a PDF", USE_A_TABLE),
+    (rb"(?s).{36}acsp", "an ICC profile", USE_A_TABLE),
+    (rb"\xd0\xcf\x11\xe0", "an old or password-protected Excel file", "Save it as plain .xlsx or CSV"),
+    (rb"\{\\rtf", "rich text (RTF)", "Save it as plain text"),
+    (rb"(?i)\s*<(?:!doctype html|html)", "a web page", "Download the file itself, not the page that shows it"),
+    (rb"\s*BOXES \d", "an Argyll chart layout", "Pass it as --chart, and use the .cie or .txt file as the reference"),
+)
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def _gunzipped(data: bytes, name: str) -> bytes:
+    try:
+        unpacked = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MOST_BYTES + 1)
+    except (OSError, EOFError, zlib.error):
+        raise InputError(name, "it is a damaged gzip file", "Copy or download it again") from None
+    if len(unpacked) > MOST_BYTES:
+        raise past_limit(name, f"{MOST_BYTES >> 20} MB when unpacked")
+    return unpacked
+
+
+def _decoded(data: bytes, name: str) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding, "replace")
+    head = data[:400]
+    for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
+        if head[offset::2].count(0) > len(head) / 3:
+            return data.decode(encoding, "replace")
+    if b"\0" in head.rstrip(b"\0"):
+        raise InputError(name, "it is not a text file or a workbook", USE_A_TABLE)
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        return data.decode("cp1252", "replace")
+
+
+def _check_lines(text: str, name: str) -> None:
+    # Half of the lines may be blank.
+    check_size(name, rows=max(text.count("\n"), text.count("\r")) // 2 - MOST_ROWS // 10)
+    for start in range(0, len(text) - MOST_LINE_LENGTH, MOST_LINE_LENGTH):
+        if not re.search("[\r\n]", text[start : start + MOST_LINE_LENGTH]):
+            raise past_limit(name, f"{MOST_LINE_LENGTH:,} characters in a line")
+
+
+def parse_tables(data: bytes, name: str) -> list[Table]:
+    """Every table in a file's content."""
+    if data.startswith(b"\x1f\x8b"):
+        data = _gunzipped(data, name)
+    if data.startswith(b"PK\x03\x04"):
+        from .xlsx import parse_xlsx
+
+        return parse_xlsx(data, name)
+    for signature, kind, remedy in _OTHER_KINDS:
+        if re.match(signature, data[:400]):
+            raise InputError(name, f"it is {kind}, not a table", remedy)
+    text = _decoded(data, name).rstrip("\0\x1a\r\n").lstrip("\ufeff")
+    if re.match(r"\s*<(?:[?!]|(?:\w+:)?(?i:cxf))", text):
+        from .cxf import parse_cxf
+
+        return parse_cxf(text, name)
+    _check_lines(text, name)
+    try:
+        return parse_cgats(text, name) if is_cgats(text) else parse_delimited(text, name)
+    except csv.Error:
+        cause = f"a cell is longer than the limit of {csv.field_size_limit():,} characters"
+        raise InputError(name, cause, "Look for a quotation mark that is not closed") from None
