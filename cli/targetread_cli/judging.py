@@ -1,0 +1,100 @@
+"""What `inspect` and `verify` share: options, rows and the exit status."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from . import console
+from .options import OUT_OF_LIMITS, UNUSABLE_INPUT
+
+if TYPE_CHECKING:
+    from targetread.inspection.captures import Verification
+    from targetread.inspection.cast import Cast
+    from targetread.inspection.result import Inspection
+
+    Result = Inspection | Verification
+
+_STATUS = {"pass": 0, "fail": OUT_OF_LIMITS, "unjudged": UNUSABLE_INPUT}
+
+
+def _copy_limits(name: str | None) -> None:
+    if name is not None:
+        from targetread.inspection.limits import copy_limits
+
+        copy_limits(name, f"{name}.toml")
+        console.say(f"Wrote {name}.toml. Edit it, and give it as --limits {name}.toml")
+        raise typer.Exit
+
+
+CopyLimits = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", callback=_copy_limits, is_eager=True, help="Write NAME.toml to edit, and stop."),
+]
+Csv = Annotated[Path | None, typer.Option(metavar="F.csv", help="Write a row for each image.")]
+DeviceModel = Annotated[
+    Path | None,
+    typer.Option(
+        "--model", metavar="MODEL", help="The scanner's or camera's model or profile. Default: embedded, else sRGB."
+    ),
+]
+
+
+def cast_json(cast: Cast | None) -> dict[str, Any] | None:
+    return {**asdict(cast), "name": cast.name} if cast else None
+
+
+def result_json(result: Result) -> dict[str, Any]:
+    return {
+        "file": result.file,
+        "verdict": result.verdict,
+        "reason": result.reason,
+        "grade": result.grade,
+        "mean_de00": result.mean_de00,
+        "cast": cast_json(result.cast),
+        "checks": [{**asdict(check), "passed": check.passed} for check in result.checks],
+        "warnings": result.warnings,
+    }
+
+
+def cast_cells(cast: Cast) -> list[str]:
+    return [f"{shift:+z.1f}" for shift in (cast.dL, cast.da, cast.db)]
+
+
+def say_row(result: Result) -> None:
+    """One line, as soon as an image is done. The name comes last, so that the figures line up."""
+    name = result.file.replace("\n", "\\n")
+    if result.verdict == "unjudged" or not result.cast:  # `finish` gives the reason, as an error
+        console.say(f"{'UNJUDGED':49}  {name}")
+        return
+    figures = "ΔE00 {:5.2f}  ΔL* {:>5}  Δa* {:>5}  Δb* {:>5}".format(result.mean_de00, *cast_cells(result.cast))
+    console.say(f"{result.verdict.upper()}  {figures}  {name}: {result.reason}")
+
+
+def say_checks(result: Result) -> None:
+    rows = []
+    for check in result.checks:
+        outcome = ("ok" if check.passed else "OVER") + (f", {check.grade}" if check.grade else "")
+        rows.append([f"{check.name} ({check.formula})", f"{check.value:.2f}", f"{check.limit:g}", outcome])
+    if rows:
+        console.say()
+        console.say_table(["Check", "Measured", "Limit", ""], rows)
+
+
+def finish(results: Sequence[Result], written: Sequence[Path | None], *, json: bool) -> None:
+    """Say what the images were judged against and what was written, and exit with the highest status."""
+    if not json:
+        console.warn(dict.fromkeys(warning for result in results for warning in result.warnings))
+        if limits := next((result._limits for result in results if result.checks), None):
+            needed = f", for {limits.grades[limits.required]}" if limits.grades else ""
+            console.say(f"\nJudged against {limits.title}{needed}. {limits.caveat}".rstrip())
+        for path in filter(None, written):
+            console.say(f"Wrote {path}")
+    for result in results:
+        if result.verdict == "unjudged":
+            console.complain(f"{result.file}: {result.reason}")
+    raise typer.Exit(max(_STATUS[result.verdict] for result in results))

@@ -1,0 +1,1 @@
+"""Prints against a master, and captures against tolerances."""

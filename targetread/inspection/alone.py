@@ -1,0 +1,115 @@
+"""Judging a sheet that has no master, by what is known to be neutral."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Floats, Mask
+from ..color.difference import de00
+from ..color.lab import xyz_to_lab
+from ..errors import InputError
+from .against import TONES
+from .cast import Cast, mean_cast
+from .faults import Box, box_shares, spot_means
+from .filters import local_range, reduce
+from .judge import Pairs, judge
+from .limits import Limits
+from .neutrals import find_grey_bars, find_paper
+from .result import Inspection, Views
+from .sheet import Sheet, averaged, cell_step, cells_within, picture
+
+Region = tuple[float, float, float, float]
+
+EVEN_DE76 = 2.0
+"""Within a patch of one tint, neighbouring cells differ by less."""
+
+NOTHING_NEUTRAL = (
+    "It cannot be judged: there is no master, and no bare paper or grey bar was found. "
+    "Give --master, or name a grey or white area with --neutral."
+)
+
+
+def inspect_alone(sample: Sheet, named: Sequence[Region], limits: Limits) -> Inspection:
+    """Named regions, in the sample's pixels, replace the search for paper and grey bars."""
+    step = cell_step(sample.pixel_mm)
+    scale, cell_mm = step * sample.factor, step * sample.pixel_mm
+    xyz = sample.to_xyz(averaged(sample.linear, sample.pixel_mm))
+    lab = xyz_to_lab(xyz)
+    sheet = cells_within(sample.mask, sample.pixel_mm)
+    even = sheet & (np.linalg.norm(local_range(lab.astype(np.float32), 1), axis=2) <= EVEN_DE76)
+    greys, paper = np.zeros((2, *sheet.shape), bool)
+    boxes = [_cells_of(region, scale, sheet.shape, sample.name) for region in named]
+    for box in boxes:
+        greys[box] = True
+    if not named and even.any():
+        paper = find_paper(lab, sheet, even, on_lid=sample.on_lid)
+        for box, region in find_grey_bars(lab, even, cell_mm):
+            greys[box] |= region
+            boxes.append(box)
+        paper &= ~greys
+    judged = greys | paper
+    if not judged.any():
+        return Inspection(sample.name, "unjudged", NOTHING_NEUTRAL, "neutrals")
+
+    expected = lab * [1, 0, 0]
+    paper_lab = np.median(lab[paper], axis=0) if paper.any() else None
+    if paper_lab is not None:  # a well-balanced grey keeps the paper's tint, fading toward black
+        expected[greys, 1:] = paper_lab[1:] * (lab[greys, :1] + 16) / (paper_lab[0] + 16)
+    shifts = lab - expected
+    groups = {
+        name: group[judged] for name, group in (("all", judged), ("greys", greys), ("paper", paper)) if group.any()
+    }
+
+    def place(index: int) -> str:
+        row, column = (np.argwhere(judged)[index] + 0.5) * scale
+        return f"x {column:.0f}, y {row:.0f}"
+
+    spots = Pairs(expected[judged], (expected + spot_means(shifts, judged, cell_mm))[judged], groups, place)
+    judgement = judge(Pairs(expected[judged], lab[judged], groups, place, spots=spots), limits)
+    if judgement.verdict == "unjudged":
+        return Inspection(sample.name, "unjudged", "The limits are about nothing that is neutral here.", "neutrals")
+
+    errors = np.full(sheet.shape, np.nan, np.float32)
+    errors[judged] = de00(expected[judged], lab[judged])
+    casts, basis = _casts(lab, shifts, greys, paper), greys if greys.any() else paper
+    cast = mean_cast(shifts[basis])
+    subject = "The named areas are" if named else "The grey bar is" if greys.any() else "The paper is"
+    sentences = [f"{subject} {'neutral' if cast.name == 'none' else cast.name}."]
+    sentences.append("Within limits." if judgement.verdict == "pass" else judgement.breach())
+    if not greys.any():
+        sentences.append("Only the paper was judged, which says nothing of the inks.")
+    return Inspection(
+        sample.name,
+        judgement.verdict,
+        " ".join(sentences),
+        "neutrals",
+        cast=cast,
+        casts=casts,
+        mean_de00=float(errors[basis].mean()),
+        p95_de00=float(np.percentile(errors[basis], 95)),
+        share_judged=min(1.0, float(judged.sum() / max(sheet.sum(), 1))),
+        paper_lab=None if paper_lab is None else tuple(paper_lab.tolist()),
+        checks=judgement.checks,
+        grade=judgement.grade,
+        de00_map=errors,
+        map_scale=scale,
+        warnings=judgement.warnings,
+        _views=Views(None, picture(xyz), reduce(errors, 2), tuple(box_shares(box, sheet.shape) for box in boxes)),
+    )
+
+
+def _cells_of(region: Region, scale: int, shape: tuple[int, ...], name: str) -> Box:
+    left, top, width, height = (value / scale for value in region)
+    # The grid of cells stops up to one cell short of the image's edge.
+    if left >= shape[1] or top >= shape[0] or left + width > shape[1] + 1 or top + height > shape[0] + 1:
+        cause = f"the neutral area {','.join(f'{value:g}' for value in region)} reaches outside it"
+        raise InputError(name, cause, "Give left, top, width and height in the image's pixels")
+    return slice(int(top), max(int(top + height), int(top) + 1)), slice(
+        int(left), max(int(left + width), int(left) + 1)
+    )
+
+
+def _casts(lab: Floats, shifts: Floats, greys: Mask, paper: Mask) -> dict[str, Cast]:
+    parts = {name: greys & (lab[..., 0] >= low) & (lab[..., 0] < high) for name, (low, high) in TONES.items()}
+    parts |= {"neutrals": greys, "paper": paper}
+    return {name: mean_cast(shifts[part]) for name, part in parts.items() if part.any()}

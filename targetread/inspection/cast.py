@@ -1,0 +1,42 @@
+"""A shift of colour, in figures and in a printer's words."""
+
+import math
+from dataclasses import dataclass
+
+from ..arrays import Floats
+
+VISIBLE_HUE_SHIFT, VISIBLE_LIGHTNESS_SHIFT = 1.0, 1.5
+"""Smaller shifts, in a*b* and in L*, are hardly seen side by side and get no name."""
+
+_HUES = {"magenta": 350, "red": 30, "orange": 60, "yellow": 92, "green": 157, "cyan": 220, "blue": 280, "violet": 315}
+"""Hue angles, in degrees, near those of the process inks and their overprints."""
+
+
+@dataclass(frozen=True)
+class Cast:
+    """Sample minus master, in Lab."""
+
+    dL: float
+    da: float
+    db: float
+
+    @property
+    def name(self) -> str:
+        """Such as "too yellow", "too dark and too blue" or "none"."""
+        faults = []
+        if (size := math.hypot(self.da, self.db)) >= VISIBLE_HUE_SHIFT:
+            angle = math.degrees(math.atan2(self.db, self.da))
+            faults.append((size, min(_HUES, key=lambda hue: abs((angle - _HUES[hue] + 180) % 360 - 180))))
+        if abs(self.dL) >= VISIBLE_LIGHTNESS_SHIFT:
+            faults.append((abs(self.dL), "light" if self.dL > 0 else "dark"))
+        faults.sort(reverse=True)
+        return " and ".join(f"too {word}" for size, word in faults if size >= faults[0][0] / 2) or "none"
+
+
+def mean_cast(shifts: Floats) -> Cast:
+    """The mean of (n, 3) Lab differences."""
+    return Cast(*shifts.mean(axis=0, dtype=float).tolist())
+
+
+def cast_size(cast: Cast) -> float:
+    return math.hypot(cast.dL, cast.da, cast.db)

@@ -1,0 +1,187 @@
+"""Sets of limits, and the TOML files that hold them."""
+
+import codecs
+import math
+import tomllib
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, OutputError, UsageError
+from ..files import FilePath, read_bytes, write_files
+
+FORMAT, VERSION = "targetread-limits", 1
+MOST_BYTES = 1 << 20
+MOST_LIMITS, MOST_GRADES, MOST_LINE_LENGTH = 200, 20, 2000
+"""Far above any real set. The TOML parser takes time by the square of a dotted key's length."""
+
+FORMULAS = {"de00": "ΔE00", "de00-sl1": "ΔE00 (SL = 1)", "de76": "ΔE*ab", "dab": "Δa*b*", "dl": "ΔL*"}
+STATISTICS = ("mean", "p90", "p95", "max", "cast", "zone")
+GROUPS = ("all", "greys", "paper", "solids")
+
+_FOLDER = Path(__file__).with_name("limit_sets")
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The most that one statistic of one colour difference may be."""
+
+    name: str
+    formula: str
+    statistic: str
+    of: str
+    lightness: tuple[float, float]
+    """The expected L* from which the limit holds, and below which."""
+    at_most: tuple[float, ...]
+    """One value for each grade, or a single one where there are no grades."""
+
+
+@dataclass(frozen=True)
+class Limits:
+    title: str
+    caveat: str
+    grades: tuple[str, ...]
+    """The best first. Empty for a set that only passes or fails."""
+    required: int
+    """The index of the lowest grade that passes."""
+    limits: tuple[Limit, ...]
+
+
+def limit_names() -> list[str]:
+    return sorted(path.stem for path in _FOLDER.glob("*.toml"))
+
+
+def load_limits(name_or_path: FilePath, grade: str | None = None) -> Limits:
+    """A shipped set or a file. `grade`, or the start of its name, replaces the grade that the set requires."""
+    path = Path(name_or_path)
+    if not path.is_file() and not path.suffix and len(path.parts) < 2:
+        path = _shipped(str(name_or_path))
+    limits = parse_limits(read_bytes(path, MOST_BYTES, "limits file"), name_or_path)
+    if grade is None:
+        return limits
+    names, asked = [name.casefold() for name in limits.grades], grade.casefold()
+    found = [name for name in names if name == asked] or [name for name in names if name.startswith(asked)]
+    if len(found) != 1:
+        remedy = f"Choose one of: {', '.join(limits.grades)}" if names else "Leave the grade out: this set has none"
+        raise UsageError(name_or_path, f"it has no grade {grade!r}", remedy)
+    return replace(limits, required=names.index(found[0]))
+
+
+def copy_limits(name: str, path: FilePath) -> None:
+    """Write a shipped set of limits to a new file, to be edited and then given as `limits`."""
+    source = _shipped(name)
+    if Path(path).exists():
+        raise OutputError(path, "it exists already", "Rename or remove it first")
+    write_files({path: source.read_bytes()})
+
+
+def _shipped(name: str) -> Path:
+    if name.lower() not in limit_names():
+        raise UsageError(name, "no set of limits has this name", f"Choose a file or one of: {', '.join(limit_names())}")
+    return _FOLDER / f"{name.lower()}.toml"
+
+
+def parse_limits(data: bytes, path: FilePath) -> Limits:
+    try:
+        document = tomllib.loads(_text(data))
+        version = document.get("version")
+        if type(version) is int and version > VERSION:
+            cause = f"it has format version {version}, and this release reads {VERSION}"
+            raise InputError(path, cause, "Upgrade targetread")
+        if document.get("format") != FORMAT or type(version) is not int or version < 1:
+            raise ValueError(f'it must begin with the lines format = "{FORMAT}" and version = {VERSION}')
+        return _limits(document, Path(path).stem)
+    except tomllib.TOMLDecodeError as error:
+        remedy = 'Put text in straight "quotes" and write decimals with a point'
+        raise InputError(path, f"it is not valid TOML: {error}", remedy) from None
+    except RecursionError:
+        raise InputError(path, "it is nested too deeply", "Check that it is a limits file") from None
+    except (ValueError, OverflowError) as error:
+        raise InputError(path, str(error), "Correct it, or start again from --copy-limits") from None
+
+
+def _text(data: bytes) -> str:
+    """TOML is UTF-8, but Notepad and PowerShell save edited files in other ways too."""
+    try:
+        text = data.decode("utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", "replace")
+    lines = text.rstrip("\x1a").splitlines()
+    if max(map(len, lines), default=0) > MOST_LINE_LENGTH:
+        raise ValueError(f"a line is longer than the limit of {MOST_LINE_LENGTH} characters")
+    return "\n".join(lines)
+
+
+def _limits(document: dict[str, Any], stem: str) -> Limits:
+    _only(document, ("format", "version", "title", "caveat", "grades", "required", "limit"))
+    grades = document.get("grades", [])
+    if not isinstance(grades, list) or not all(isinstance(grade, str) for grade in grades):
+        raise ValueError('grades must be a list of names, such as ["A", "B"]')
+    if len(grades) > MOST_GRADES or len(set(grades)) < len(grades):
+        raise ValueError(f"grades must differ from each other, and number at most {MOST_GRADES}")
+    required = grades.index(_choice(document, "required", grades)) if grades or "required" in document else 0
+    tables = document.get("limit")
+    if not isinstance(tables, list) or not 0 < len(tables) <= MOST_LIMITS:
+        raise ValueError(f"it must hold from 1 to {MOST_LIMITS} [[limit]] tables")
+    limits: list[Limit] = []
+    for number, table in enumerate(tables, 1):
+        try:
+            limit = _limit(table, max(len(grades), 1))
+            if any(limit.name == earlier.name for earlier in limits):
+                raise ValueError(f"the name {limit.name!r} is taken by an earlier one")
+        except ValueError as error:
+            raise ValueError(f"in [[limit]] number {number}, {error}") from None
+        limits.append(limit)
+    title, caveat = _words(document, "title", stem), _words(document, "caveat", "")
+    return Limits(title, caveat, tuple(grades), required, tuple(limits))
+
+
+def _limit(table: Any, grades: int) -> Limit:
+    if not isinstance(table, dict):
+        raise ValueError("there are no keys")
+    _only(table, ("name", "formula", "statistic", "of", "lightness", "at_most"))
+    formula, statistic = _choice(table, "formula", FORMULAS), _choice(table, "statistic", STATISTICS)
+    of = _choice({"of": "all", **table}, "of", GROUPS)
+    band = _numbers(table.get("lightness", [0, 100]), "lightness")
+    if len(band) != 2 or not band[0] < band[1] <= 100:
+        raise ValueError("lightness must be a band of L* within 0 to 100, such as [0, 50]")
+    at_most = _numbers(table.get("at_most"), "at_most")
+    if not isinstance(table["at_most"], list):
+        at_most *= grades
+    if len(at_most) != grades or any(better > worse for better, worse in pairwise(at_most)):
+        raise ValueError("at_most must be one number, or a list with one for each grade and the smallest first")
+    name = f"{statistic} {FORMULAS[formula]}" + (f" of {of}" if of != "all" else "")
+    name += f", L* {band[0]:g} to {band[1]:g}" if "lightness" in table else ""
+    # The ends are open, since a measured L* can stray outside 0 to 100.
+    lightness = (band[0] or -math.inf, band[1] if band[1] < 100 else math.inf)
+    return Limit(_words(table, "name", "") or name, formula, statistic, of, lightness, at_most)
+
+
+def _only(table: dict[str, Any], keys: tuple[str, ...]) -> None:
+    """A misspelt key must not switch a limit off."""
+    for key in table:
+        if key not in keys:
+            raise ValueError(f"the key {key!r} is unknown (the keys are {', '.join(keys)})")
+
+
+def _choice(table: dict[str, Any], key: str, choices: Collection[str]) -> str:
+    value = table.get(key)
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{key} must be one of: {', '.join(choices) or 'the grades, which are missing'}")
+    return value
+
+
+def _words(table: dict[str, Any], key: str, default: str) -> str:
+    value = table.get(key, default)
+    if not isinstance(value, str):
+        raise ValueError(f"{key} must be text in quotes")
+    return " ".join(value.split())
+
+
+def _numbers(value: Any, key: str) -> tuple[float, ...]:
+    values = value if isinstance(value, list) else [value]
+    if not all(type(item) in (int, float) and 0 <= item < math.inf for item in values):
+        raise ValueError(f"{key} must hold numbers of 0 or more, without quotes")
+    return tuple(map(float, values))

@@ -1,0 +1,98 @@
+"""Finding what is known to be neutral on a sheet: bare paper and grey bars."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ..arrays import Floats, Mask
+from ..color.difference import de76
+from ..color.lab import chroma
+from .filters import regions, shrink
+from .lid import convex_outline, like_paper, solid_object
+
+MARGIN_DE76, LEAST_MARGIN_SHARE = 5.0, 0.7
+"""Paper is a margin of one light colour, within this tolerance, along about three sides. A sky reaches only two."""
+
+WHITE_LID_CHROMA = 8.0
+"""A margin of more chroma cannot be a white lid."""
+
+BAR_CHROMA = 15.0
+"""A grey with a strong cast still has less."""
+
+FEWEST_STEPS, LEAST_STEP, LEAST_SPAN = 5, 2.0, 30.0
+"""A step wedge has so many patches in a row, each darker than the last by this L*, over this range of L*."""
+
+PATCH_MM2 = (4.0, 900.0)
+MOST_PATCHES = 600
+STRIP_WIDTH_MM, STRIP_SHARE, STRIP_LIGHTNESS = (1.0, 12.0), 0.6, (30.0, 80.0)
+"""A solid grey bar is this narrow, runs along this much of the sheet, and is neither black nor paper."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Patch:
+    box: tuple[slice, slice]
+    region: Mask
+    center: Floats
+    sides: tuple[float, float]
+    """Short and long, in cells."""
+    lightness: float
+
+
+def find_paper(lab: Floats, sheet: Mask, even: Mask, *, on_lid: bool) -> Mask:
+    """The even cells that have the colour of the sheet's margin; none if there is no such margin."""
+    rim = lab[shrink(sheet, 1) & ~shrink(sheet, 3)]
+    light = rim[like_paper(rim)]
+    if len(light):
+        colour = np.median(light, axis=0)
+        near = sheet & (de76(lab, colour) <= MARGIN_DE76)
+        if np.mean(de76(rim, colour) <= MARGIN_DE76) >= LEAST_MARGIN_SHARE:
+            # One solid picture in a white surround may as well be a sheet without margins on a white lid.
+            doubtful = not on_lid and chroma(colour) < WHITE_LID_CHROMA and solid_object(sheet & ~near) is not None
+            if not doubtful:
+                return near & even
+    return np.zeros_like(sheet)
+
+
+def find_grey_bars(lab: Floats, even: Mask, cell_mm: float) -> list[tuple[tuple[slice, slice], Mask]]:
+    """The patches of step wedges, and solid bars: each one's bounding box, and itself within."""
+    length = max(cv2.minAreaRect(cv2.findNonZero(convex_outline(even).astype(np.uint8)))[1])
+    strips, patches = [], []
+    for box, region in regions(even & (chroma(lab) <= BAR_CHROMA), PATCH_MM2[0] / cell_mm**2)[:MOST_PATCHES]:
+        center, sides, _ = cv2.minAreaRect(cv2.findNonZero(region.astype(np.uint8)))
+        short, long = min(sides) + 1, max(sides) + 1
+        lightness = lab[box][region, 0]
+        if region.sum() < 0.75 * short * long or lightness.std() > LEAST_STEP:  # not an even rectangle
+            continue
+        patch = _Patch(box, region, np.add(center, [box[1].start, box[0].start]), (short, long), lightness.mean())
+        if STRIP_WIDTH_MM[0] <= short * cell_mm <= STRIP_WIDTH_MM[1] and long >= STRIP_SHARE * length / np.sqrt(2):
+            if STRIP_LIGHTNESS[0] <= patch.lightness <= STRIP_LIGHTNESS[1]:
+                strips.append(patch)
+        elif region.sum() * cell_mm**2 <= PATCH_MM2[1]:
+            patches.append(patch)
+    return [(patch.box, patch.region) for patch in strips + _wedges(patches, cell_mm)]
+
+
+def _wedges(patches: list[_Patch], cell_mm: float) -> list[_Patch]:
+    if len(patches) < FEWEST_STEPS:
+        return []
+    centers = np.array([patch.center for patch in patches])
+    lightness = np.array([patch.lightness for patch in patches])
+    areas = np.array([patch.region.sum() for patch in patches])
+    found: set[int] = set()
+    for first, patch in enumerate(patches):
+        alike = (areas > areas[first] / 3) & (areas < areas[first] * 3)
+        # Only a patch's even middle is seen, so its neighbour lies some millimetres beyond.
+        near = np.linalg.norm(centers - patch.center, axis=1) < 1.5 * patch.sides[1] + 5 / cell_mm
+        for second in np.flatnonzero(alike & near & (lightness <= patch.lightness - LEAST_STEP)):
+            row, pitch = [first, int(second)], centers[second] - patch.center
+            while True:
+                misses = np.linalg.norm(centers - centers[row[-1]] - pitch, axis=1)
+                following = int(misses.argmin())
+                darker = lightness[following] <= lightness[row[-1]] - LEAST_STEP
+                if not (misses[following] < np.linalg.norm(pitch) / 5 and alike[following] and darker):
+                    break
+                row.append(following)
+            if len(row) >= FEWEST_STEPS and lightness[first] - lightness[row[-1]] >= LEAST_SPAN:
+                found.update(row)
+    return [patches[index] for index in sorted(found)]

@@ -1,0 +1,107 @@
+"""Finding a master's picture in a sample: one homography, from matched features."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ..arrays import Floats, Mask
+from .filters import blur, scaling
+
+SEARCH_SIDE = 900
+"""Features are sought in an image about this long: enough for detail of a millimetre on an A4 sheet."""
+
+MOST_FEATURES = 2500
+DISTINCT_RATIO = 0.8
+"""A match counts as unique when the next best is this much worse (Lowe 2004)."""
+
+NEIGHBOURS = 12
+"""Matches kept for each feature, since a sheet of labels repeats one design many times."""
+
+REPEAT_TRIALS = 5
+FEWEST_MATCHES = 8
+MATCH_PX = 4.0
+"""How far a match may lie from the homography, paper stretch included."""
+
+MOST_FORESHORTENING = 3.0
+"""Of length, between two corners or two directions. A camera held by hand stays well below it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Features:
+    points: Floats
+    """(n, 2) in pixels of the image that they describe."""
+    descriptors: Floats
+    step: float
+    """Pixels of that image to one that was searched."""
+
+
+def find_features(lightness: Floats, sheet: Mask) -> Features:
+    """The features of an (h, w) image that runs from about 0 to 100."""
+    step = max(1.0, max(lightness.shape) / SEARCH_SIDE)
+    small = cv2.resize(lightness, None, fx=1 / step, fy=1 / step, interpolation=cv2.INTER_AREA)
+    low, high = np.percentile(lightness[sheet], [0.1, 99.9])
+    grey = np.clip((blur(small, 0.6) - low) * 255 / max(high - low, 20), 0, 255).astype(np.uint8)
+    found, descriptors = cv2.SIFT.create(MOST_FEATURES, contrastThreshold=0.01).detectAndCompute(grey, None)
+    if not found:
+        return Features(np.empty((0, 2), np.float32), np.empty((0, 128), np.float32), step)
+    points = np.array([[feature.pt for feature in found[:MOST_FEATURES]]], np.float32)
+    return Features(cv2.perspectiveTransform(points, scaling(step))[0], descriptors[:MOST_FEATURES], step)
+
+
+def placements(master: Features, sample: Features) -> Iterator[Floats]:
+    """Homographies from master to sample pixels that the features suggest. Any of them may be wrong."""
+    if min(len(master.points), len(sample.points)) < NEIGHBOURS:
+        return
+    matches = cv2.BFMatcher().knnMatch(sample.descriptors, master.descriptors, NEIGHBOURS)
+    distances = np.array([[match.distance for match in row] for row in matches])
+    partners = np.array([[match.trainIdx for match in row] for row in matches])
+    close = DISTINCT_RATIO * distances <= distances[:, :1]
+    tolerance = MATCH_PX * sample.step
+
+    unique = ~close[:, 1]
+    yield from _homography(master.points[partners[unique, 0]], sample.points[unique], tolerance)
+
+    # Among repeats few matches are right, so look for a similarity, which two of them fix.
+    rows, ranks = np.nonzero(close & (~close[:, -1:] | (distances < np.median(distances[:, 0]))))
+    source, target = master.points[partners[rows, ranks]], sample.points[rows]
+    for _ in range(REPEAT_TRIALS):
+        if len(source) < FEWEST_MATCHES:
+            return
+        similarity, _ = cv2.estimateAffinePartial2D(source, target, ransacReprojThreshold=tolerance, maxIters=10000)
+        if similarity is None:
+            return
+        near = np.linalg.norm(source @ similarity[:, :2].T + similarity[:, 2] - target, axis=1) < 3 * tolerance
+        if len(np.unique(source[near], axis=0)) >= FEWEST_MATCHES:
+            yield np.vstack([similarity, [0, 0, 1]])
+            yield from _homography(source[near], target[near], tolerance)
+        source, target = source[~near], target[~near]
+
+
+def _homography(source: Floats, target: Floats, tolerance: float) -> Iterator[Floats]:
+    if len(source) >= FEWEST_MATCHES:
+        homography, inliers = cv2.findHomography(source, target, cv2.USAC_MAGSAC, tolerance)
+        if homography is not None and inliers.sum() >= FEWEST_MATCHES:
+            yield homography
+
+
+def plausible(homography: Floats, shape: tuple[int, ...]) -> bool:
+    """Whether a flat sheet of that shape could look like this: not mirrored, folded over or squeezed."""
+    height, width = shape[:2]
+    depths = np.array([[0, 0, 1], [width, 0, 1], [0, height, 1], [width, height, 1]]) @ homography[2]
+    if depths.min() <= 0 or (depths.max() / depths.min()) ** 3 > MOST_FORESHORTENING**2:
+        return False
+    longer, shorter = np.linalg.svd(jacobian(homography, shape), compute_uv=False)
+    return bool(np.linalg.det(homography) > 0 and longer < MOST_FORESHORTENING * shorter)
+
+
+def jacobian(homography: Floats, shape: tuple[int, ...]) -> Floats:
+    """(2, 2) the linear part of the homography at the middle of an image of that shape."""
+    points = np.array([[[0, 0], [1, 0], [0, 1]]]) + np.array([shape[1], shape[0]]) / 2
+    origin, *steps = cv2.perspectiveTransform(points, homography)[0]
+    return (np.array(steps) - origin).T
+
+
+def magnification(homography: Floats, shape: tuple[int, ...]) -> float:
+    return float(np.sqrt(abs(np.linalg.det(jacobian(homography, shape)))))

@@ -1,0 +1,52 @@
+"""What `inspect_run` and `verify` share: many inputs, and one CSV file and one page for them all."""
+
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import InputError, UsageError
+from ..files import FilePath, protect_inputs, write_files
+from ..images.image import Image
+from ..images.walk import find_images
+from ..inspection.captures import Verification
+from ..inspection.master import Source
+from ..inspection.result import Inspection
+from ..inspection.rows import run_csv
+from ..report.page import write_report
+
+
+def gather(
+    sources: Source | Iterable[Source], others: Iterable[object], csv: FilePath | None, report: FilePath | None
+) -> list[Source]:
+    """The images, with each folder replaced by those in it. Refuses outputs that would overwrite any input."""
+    found: list[Source] = []
+    for source in [sources] if isinstance(sources, str | os.PathLike | Image | np.ndarray) else sources:
+        found += find_images([source]) if isinstance(source, str | os.PathLike) else [source]
+    if not found:
+        raise UsageError("", "there is no image to judge", "Name at least one image or folder")
+    if csv and report and Path(csv).resolve() == Path(report).resolve():
+        raise UsageError(csv, "it is named for both the CSV file and the report", "Give each its own name")
+    # A forgotten value, as in `--report *.tif`, makes the first sheet the output, and then it is no longer an input.
+    for output, suffixes in ((csv, (".csv",)), (report, (".html", ".htm"))):
+        if output and Path(output).suffix.lower() not in suffixes:
+            raise UsageError(output, f"this output must end in {suffixes[0]}", "Choose another name")
+    protect_inputs([csv, report], [*found, *others])
+    return found
+
+
+def refusal(source: Source, error: InputError) -> tuple[str, str]:
+    """The name and the reason for the row of an image that could not be used."""
+    name = str(source) if isinstance(source, str | os.PathLike) else getattr(source, "name", "image")
+    cause = f"{error.file}: {error.cause}" if error.file not in ("", name) else error.cause[0].upper() + error.cause[1:]
+    return name, f"{cause}. {error.remedy}."
+
+
+def write_run(
+    results: Sequence[Inspection] | Sequence[Verification], csv: FilePath | None, report: FilePath | None
+) -> None:
+    if csv:
+        write_files({csv: run_csv(results)})
+    if report:
+        write_report(results, report)
