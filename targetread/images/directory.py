@@ -201,12 +201,13 @@ class DirectoryWriter:
         self._stream.write(self._count.pack(len(entries)) + b"".join(entries) + self._pointer.pack(0))
         return offset
 
-    def write_page(self, directory: Directory) -> None:
-        """Append a directory as the next of the main chain."""
+    def write_page(self, directory: Directory) -> int:
+        """Append a directory as the next of the main chain, and return its offset."""
         offset, end = self.write(directory), self._stream.tell()
         self._stream.seek(self._link)
         self._stream.write(self._pointer.pack(offset))
         self._link = self._stream.seek(end) - self._pointer.size
+        return offset
 
 
 def patch_exif(block: bytes, directory: Directory) -> bytes:

@@ -11,7 +11,10 @@ from .tags import Tag
 
 Format = Literal["tiff", "png", "jpeg", "raw"]
 
-_RAW_SUFFIXES = ".dng .3fr .arw .cr2 .cr3 .crw .dcr .erf .fff .iiq .kdc .mef .mos .mrw .nef .nrw .orf .pef .raf .rw2 .rwl .sr2 .srf .srw"
+_RAW_SUFFIXES = (
+    ".dng .3fr .arw .cr2 .cr3 .crw .dcr .erf .fff .iiq .kdc .mef .mos .mrw .nef .nrw .orf .pef .raf "
+    ".rw2 .rwl .sr2 .srf .srw"
+)
 SUFFIXES: dict[Format, tuple[str, ...]] = {
     "tiff": (".tif", ".tiff", ".btf", ".tf8", ".ptif"),
     "png": (".png",),

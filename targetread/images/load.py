@@ -13,7 +13,7 @@ from .image import Image, not_rgb
 from .limits import FLOAT_HEADROOM, MAX_LOADED_PIXELS, check_size, decoding
 from .metadata import resolution
 from .page import COLOR_CHANNELS, Source, gather
-from .provenance import TWELVE_BITS, VALUE_RANGE, describe
+from .provenance import TWELVE_BITS, VALUE_RANGE, describe, fits_twelve_bits
 from .source import open_source
 from .tags import Tag
 
@@ -41,8 +41,10 @@ def _usable(pixels: Pixels, full_scale: float) -> tuple[Pixels, float, list[str]
     return finite, full_scale, ["has samples that are not numbers, which were read as 0, or as full scale if infinite"]
 
 
-def _fits_twelve_bits(pixels: Pixels) -> bool:
-    return all(pixels[top : top + _PEAK_ROWS].max() <= TWELVE_BITS for top in range(0, len(pixels), _PEAK_ROWS))
+def _first_peak(pixels: Pixels) -> float:
+    """A sample above 12 bits, or 0 when there is none."""
+    peaks = (pixels[top : top + _PEAK_ROWS].max() for top in range(0, len(pixels), _PEAK_ROWS))
+    return next((peak for peak in peaks if peak > TWELVE_BITS), 0)
 
 
 def _page_notes(source: Source) -> list[str]:
@@ -63,7 +65,7 @@ def read_image(source: Source) -> Image:
     with decoding(name):
         pixels, full_scale, notes = _usable(gather(page, COLOR_CHANNELS[page.color]), page.full_scale)
     capture = describe(source)
-    if full_scale == 65535 and pixels.dtype == np.uint16 and source.format != "raw" and _fits_twelve_bits(pixels):
+    if pixels.dtype == np.uint16 and fits_twelve_bits(source, _first_peak(pixels)):
         # Not scaled up: a dark 16-bit image looks the same, and a guess made for each file would differ between them.
         capture = replace(capture, settings={**capture.settings, VALUE_RANGE: "12 bits"})
         notes.append(

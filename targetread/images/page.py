@@ -1,7 +1,7 @@
 """An opened image file: pages whose pixels come a band of rows at a time, in the order stored."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Literal
 
@@ -24,6 +24,8 @@ Band = Callable[[], Pixels]
 
 BAND_BYTES = 1 << 19
 """Small enough to stay in a core's cache from reading to writing, large enough to hide the interpreter."""
+JPEG_ROWS = 8
+"""A TIFF strip under JPEG compression must be a multiple of this."""
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,14 @@ def rows_per_band(row_bytes: int, multiple: int = 1) -> int:
 def split(pixels: Pixels, rows: int) -> Iterator[Band]:
     """The bands of pixels that are already in memory."""
     return (partial(np.asarray, pixels[top : top + rows]) for top in range(0, len(pixels), rows))
+
+
+def in_small_bands(page: Page) -> Page:
+    """A page that can only be decoded whole, as one that is then handed out in bands."""
+    rows = rows_per_band(page.width * page.channels * page.dtype.itemsize, JPEG_ROWS)
+    if page.band_rows < page.height or page.storage.tile:
+        return page
+    return replace(page, band_rows=rows, bands=lambda: split(next(page.bands())(), rows))
 
 
 def gather(page: Page, channels: int) -> Pixels:

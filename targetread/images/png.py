@@ -157,7 +157,7 @@ def open_png(name: str, stream: BinaryIO) -> Source:
     row_bytes = -(-width * _SAMPLES[kind] * bits // 8)
     if not bits or height * row_bytes > DEFLATE_RATIO * sum(length for _, length in spans):
         raise damaged(name, "it holds fewer pixels than it claims")
-    rows = rows_per_band(row_bytes, 8) if streamed else height
+    rows = rows_per_band(row_bytes) if streamed else height
 
     def bands() -> Iterator[Band]:
         if streamed:

@@ -83,3 +83,20 @@ def mismatches(chart: Capture, image: Capture) -> tuple[str, ...]:
         "and a model holds only for the same device and settings."
     )
     return tuple(filter(None, [made if changes else None, _decoding_mismatch(chart, image)]))
+
+
+def fits_twelve_bits(source: Source, peak: float) -> bool:
+    """Whether 16-bit samples that reach `peak` may hold only 12 bits. RAW is scaled by its white level."""
+    page = source.main
+    return source.format != "raw" and page.dtype.kind == "u" and page.full_scale == 65535 and peak <= TWELVE_BITS
+
+
+def range_mismatch(chart: Capture, source: Source, peak: float) -> tuple[str, ...]:
+    """A warning when only one of the chart and the image holds 12 bits in 16."""
+    if fits_twelve_bits(source, peak) == (VALUE_RANGE in chart.settings):
+        return ()
+    if VALUE_RANGE in chart.settings:
+        return ("The chart's image held 12 bits in 16 and this one does not, so it may come out far too bright.",)
+    return (
+        f"The image has no value above {TWELVE_BITS}, so it is very dark or, unlike the chart, holds 12 bits in 16.",
+    )

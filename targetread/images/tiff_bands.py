@@ -12,7 +12,7 @@ from ..arrays import Pixels
 from ..errors import InputError
 from .inflate import Drain, inflate, unpack_lzw
 from .limits import MAX_LOADED_PIXELS, check_size, damaged
-from .page import BAND_BYTES, Band, rows_per_band, split
+from .page import BAND_BYTES, JPEG_ROWS, Band, rows_per_band, split
 
 _UNCOMPRESSED = 1
 _STREAMED = {5: unpack_lzw, 8: inflate, 32946: inflate}
@@ -38,8 +38,9 @@ class TiffBands:
         self._direct = self._plain and page.compression == _UNCOMPRESSED and page.predictor == 1
         self._large = not self.tile and self._segment_rows * self._row_bytes > LARGE_STRIP_BYTES
         self._check(columns)
-        # Eight rows at least, since that is the unit of JPEG compression, should it be asked for on the way out.
-        self.rows = rows_per_band(self._row_bytes, 8 if self._direct or self._large else self._segment_rows)
+        self.rows = rows_per_band(
+            self._row_bytes, 1 if self._direct else JPEG_ROWS if self._large else self._segment_rows
+        )
 
     def _check(self, columns: int) -> None:
         page, size = self._page, self._stream.seek(0, 2)

@@ -1,0 +1,192 @@
+"""`targetread apply`"""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+import targetread as tr
+
+from .. import console
+from ..options import UNUSABLE_INPUT, Chart, Json, White
+
+if TYPE_CHECKING:
+    from targetread.correct.batch import Batch
+    from targetread.correct.file import Correction
+
+INTERRUPTED = 130
+NAMES_SHOWN = 3
+"""A warning that many files share is given once, with this many of their names."""
+NOTABLE_CLIPPING = 0.05
+"""Above this share of an image, a wider space is worth suggesting."""
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[float, int], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = "Correcting", progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeRemainingColumn(), "left"
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def _images(count: int) -> str:
+    return f"{count} image{'' if count == 1 else 's'}"
+
+
+def _shared_warnings(corrections: Sequence[Correction]) -> list[str]:
+    sources: dict[str, list[str]] = {}
+    for correction in corrections:
+        for warning in correction.warnings:
+            sources.setdefault(warning, []).append(str(correction.source))
+    lines = []
+    for warning, names in sources.items():
+        more = f" and {len(names) - NAMES_SHOWN} more" if len(names) > NAMES_SHOWN else ""
+        lines.append(warning if warning.startswith(names[0]) else f"{', '.join(names[:NAMES_SHOWN])}{more}: {warning}")
+    return lines
+
+
+def _say_clipping(corrections: Sequence[Correction], space: str) -> None:
+    worst = max(corrections, key=lambda correction: correction.clipped)
+    mean = sum(correction.clipped for correction in corrections) / len(corrections)
+    most = f", and at most {worst.clipped:.1%} ({worst.source})" if len(corrections) > 1 and worst.clipped else ""
+    console.say(f"Clipped: {mean:.1%} of the pixels{most}.")
+    if worst.clipped > NOTABLE_CLIPPING and space not in ("prophoto", "lab", "xyz"):
+        console.say("Colours too vivid for this space may fit in --space prophoto.")
+
+
+def _summarise(batch: Batch, folder: Path, space: str, assign: bool) -> None:
+    skipped = sum(correction.skipped for correction in batch.corrections)
+    made = _images(len(batch.corrections) - skipped)
+    parts = [f"Assigned the profile to {made} in {folder}" if assign else f"Corrected {made} to {space} in {folder}"]
+    parts += [f"{skipped} already done"] if skipped else []
+    parts += [f"{len(batch.failures)} failed"] if batch.failures else []
+    console.say("; ".join(parts) + ".")
+    if batch.corrections and not assign:
+        _say_clipping(batch.corrections, space)
+    if batch.table and batch.corrections:
+        before = sum(correction.before_de00 or 0 for correction in batch.corrections) / len(batch.corrections)
+        after = sum(correction.after_de00 or 0 for correction in batch.corrections) / len(batch.corrections)
+        console.say(f"The charts' mean ΔE00: {before:.2f} before, {after:.2f} after (held out).")
+    if batch.table:
+        console.say(f"Each frame is listed in {batch.table}.")
+
+
+def _split(paths: list[Path], each_chart: bool) -> tuple[Path | None, list[Path]]:
+    """The model, which a chart in each frame makes optional, and the inputs."""
+    from targetread.images.formats import is_image
+
+    if paths[0].is_dir() or is_image(paths[0]):
+        if each_chart:
+            return None, paths
+        raise tr.UsageError(
+            paths[0], "a model must come before the images", "Run: targetread apply MODEL IMAGE... -o FOLDER"
+        )
+    if len(paths) == 1:
+        raise tr.UsageError(
+            paths[0], "no images follow it, and it is no image or folder itself", "Name the images to correct"
+        )
+    return paths[0], paths[1:]
+
+
+def run(
+    paths: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="MODEL IMAGE|FOLDER...",
+            readable=False,
+            help="A model (.json) or any RGB ICC profile, then TIFF, PNG, JPEG or RAW images, or folders of them.",
+        ),
+    ],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FOLDER", help="Where the corrected images go.")],
+    space: Annotated[
+        Literal["srgb", "adobe-rgb", "prophoto", "eci-rgb", "display-p3", "lab", "xyz"],
+        typer.Option(help="The output's colour space. Lab and XYZ are written as TIFF."),
+    ] = "srgb",
+    white: White = "absolute",
+    format: Annotated[
+        Literal["tiff", "png", "jpeg"] | None, typer.Option(help="Default: as the input, and TIFF for RAW.")
+    ] = None,
+    depth: Annotated[
+        int | None, typer.Option(metavar="8|16|32", help="Bits to a channel; 32 is float. Default: as the input.")
+    ] = None,
+    compression: Annotated[
+        Literal["none", "lzw", "zip"] | None, typer.Option(help="Of a TIFF. Default: as the input.")
+    ] = None,
+    quality: Annotated[
+        int | None, typer.Option(metavar="1..100", help="Of a JPEG. Default: 95, or the input's if that is higher.")
+    ] = None,
+    assign: Annotated[
+        bool, typer.Option("--assign", help="Embed the device's profile; leave the pixels alone.")
+    ] = False,
+    each_chart: Annotated[
+        bool,
+        typer.Option(
+            "--each-chart",
+            help="Correct each frame by the chart in it. MODEL is then optional; with one, only exposure and white "
+            "balance are refitted.",
+        ),
+    ] = False,
+    reference: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="With --each-chart: the chart's reference values.")
+    ] = None,
+    chart: Chart = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Correct images with a model, keeping their names and metadata.
+
+    After an interruption, the same command finishes what is missing.
+
+    \b
+    Examples:
+      targetread apply scanner.json scans -o corrected --white chart
+      targetread apply --each-chart frames -o corrected
+    """
+    model, inputs = _split(paths, each_chart)
+    try:
+        with _progress_bar() as progress:
+            batch = tr.correct_batch(
+                model,
+                inputs,
+                output,
+                space=space,
+                white=white,
+                format=format,
+                depth=depth,
+                compression=compression,
+                quality=quality,
+                assign=assign,
+                each_chart=each_chart,
+                reference=reference,
+                chart=chart,
+                scheduler=scheduler,
+                progress=progress,
+            )
+    except KeyboardInterrupt:
+        console.complain("interrupted. Run the same command to finish what is missing.")
+        raise typer.Exit(INTERRUPTED) from None
+    warnings = _shared_warnings(batch.corrections)
+    if as_json:
+        failures = [{"file": failure.file, "error": str(failure)} for failure in batch.failures]
+        console.say_json(
+            {"corrections": list(map(vars, batch.corrections)), "failures": failures, "warnings": warnings}
+        )
+    else:
+        console.warn(warnings)
+    for failure in batch.failures:
+        console.complain(failure)
+    if not as_json:
+        _summarise(batch, output, space, assign)
+    if batch.failures:
+        raise typer.Exit(UNUSABLE_INPUT)

@@ -1,0 +1,1 @@
+"""A model applied to whole images: the kernel, files and batches."""

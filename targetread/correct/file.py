@@ -1,0 +1,119 @@
+"""Correcting one image file."""
+
+import hashlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields, is_dataclass, replace
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import UsageError
+from ..export.spaces import space_profile
+from ..files import FilePath, protect_inputs, replacing
+from ..images.formats import format_by_name
+from ..images.image import not_rgb
+from ..images.page import Source
+from ..images.provenance import describe, mismatches, range_mismatch
+from ..images.retag import Profile
+from ..images.source import open_source
+from ..models.load import load_model
+from ..models.model import Model
+from .bands import processors
+from .rewrite import Rewrite
+from .settings import Compression, Settings
+from .transform import transform_of
+
+
+@dataclass(frozen=True)
+class Correction:
+    """What became of one image."""
+
+    source: Path
+    output: Path
+    clipped: float
+    """The share of the pixels, from 0 to 1, whose colour lay outside the output space."""
+    warnings: tuple[str, ...] = ()
+    skipped: bool = False
+    """Whether an earlier run of the same batch had already made the output."""
+    before_de00: float | None = None
+    """With a chart in the frame, the mean ΔE00 of its patches as captured, or through the model as given."""
+    after_de00: float | None = None
+    """The same after correction, each patch predicted by a fit that had not seen it."""
+
+
+def fingerprint(*values: object) -> str:
+    """A digest that changes whenever a number in these models, settings or tables does."""
+    digest, waiting = hashlib.sha256(), list(values)
+    while waiting:
+        value = waiting.pop()
+        if is_dataclass(value):
+            waiting += [type(value).__name__, *(getattr(value, field.name) for field in fields(value))]
+        elif isinstance(value, Mapping | tuple | list):
+            waiting += sorted(value.items()) if isinstance(value, Mapping) else [len(value), *value]
+        else:
+            digest.update(value.tobytes() if isinstance(value, np.ndarray) else ascii(value).encode())
+    return digest.hexdigest()[:16]
+
+
+@lru_cache(maxsize=1)
+def _device_profile(model: Model) -> tuple[Profile, tuple[str, ...]]:
+    from ..export.icc import icc_bytes, icc_warnings
+
+    # Programs list profiles by their description, so two models must not share one.
+    profile = icc_bytes(model, f"{model.capture.device or 'Device'} (targetread {fingerprint(model.stages)[:6]})")
+    return Profile(profile), icc_warnings(model, profile)
+
+
+def write_corrected(
+    model: Model, source: Source, output: Path, settings: Settings, threads: int, progress: Callable[[float], None]
+) -> Correction:
+    """Write an opened image to `output`, which appears only when it is whole."""
+    if source.main.color != "rgb":
+        raise not_rgb(source.name, source.main.color)
+    if settings.assign:
+        transform, (profile, cautions) = None, _device_profile(model)
+    else:
+        transform, profile = transform_of(model), Profile(space_profile(settings.space), settings.space == "srgb")
+        cautions = transform.warnings
+    run = Rewrite(source, transform, profile, settings, threads, progress)
+    with replacing(output) as temporary, temporary.open("wb") as stream:
+        run.write(stream, settings.format_for(source.format))
+    warnings = [*mismatches(model.capture, describe(source)), *cautions, *run.warnings]
+    if run.pixels:
+        warnings += range_mismatch(model.capture, source, run.peak)
+    return Correction(Path(source.name), output, run.clipped / max(1, run.pixels), tuple(dict.fromkeys(warnings)))
+
+
+def _named_format(settings: Settings, source: Source, output: Path) -> Settings:
+    """The format that the output's suffix names. A misnamed file that keeps its suffix keeps its format too."""
+    named, usual = format_by_name(output), settings.format_for(source.format)
+    if named == usual or (usual == source.format and output.suffix == Path(source.name).suffix):
+        return settings
+    if named is None or named == "raw":
+        raise UsageError(output, "its suffix names no format that can be written", "Use .tif, .png or .jpg")
+    return replace(settings, format=named)
+
+
+def correct_file(
+    model: Model | FilePath,
+    source: FilePath,
+    destination: FilePath,
+    *,
+    space: str = "srgb",
+    depth: int | None = None,
+    compression: Compression | None = None,
+    quality: int | None = None,
+    assign: bool = False,
+) -> Correction:
+    """Convert a TIFF, PNG, JPEG or RAW image to `space`, in the format that the suffix of `destination` names.
+
+    `depth` (8, 16, or 32 for floats), a TIFF's `compression` and all metadata stay as they were unless given.
+    `quality` is for JPEG, from 1 to 100. `assign` embeds the device's profile and leaves the pixels alone.
+    """
+    settings = Settings(space, None, depth, compression, quality, assign)
+    protect_inputs([destination], [source, model])
+    model = model if isinstance(model, Model) else load_model(model)
+    with open_source(source, model.capture.raw_decoding) as opened:
+        settings = _named_format(settings, opened, Path(destination))
+        return write_corrected(model, opened, Path(destination), settings, processors(), lambda _: None)

@@ -1,0 +1,48 @@
+"""The work that a batch does on each file, on this machine or on another."""
+
+import errno
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..errors import OutputError, TargetreadError
+from ..images.source import open_source
+from ..models.model import Model
+from .file import Correction, write_corrected
+from .settings import Settings
+
+if TYPE_CHECKING:
+    from .frames import FrameFitter
+
+_NO_ROOM = (errno.ENOSPC, getattr(errno, "EDQUOT", errno.ENOSPC))  # Windows has no quota error
+
+
+class DiskFullError(OutputError):
+    """Ends a batch, since every later file would fail in the same way."""
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    model: "Model | FrameFitter"
+    settings: Settings
+
+    def _correct(self, source: Path, output: Path, threads: int, progress: Callable[[float], None]) -> Correction:
+        given = self.model if isinstance(self.model, Model) else self.model.base
+        with open_source(source, given and given.capture.raw_decoding) as opened:
+            if isinstance(self.model, Model):
+                return write_corrected(self.model, opened, output, self.settings, threads, progress)
+            model, before, after = self.model(opened)
+            result = write_corrected(model, opened, output, self.settings, threads, progress)
+        return replace(result, warnings=model.warnings + result.warnings, before_de00=before, after_de00=after)
+
+    def __call__(
+        self, source: Path, output: Path, threads: int = 1, progress: Callable[[float], None] = lambda _: None
+    ) -> Correction | TargetreadError:
+        """A fault of the file is returned, not raised, so that the others go on."""
+        try:
+            return self._correct(source, output, threads, progress)
+        except TargetreadError as error:
+            if getattr(error.__cause__, "errno", None) in _NO_ROOM:
+                return DiskFullError(output, "the disk is full", "Make room, then run the same command to go on")
+            return type(error)(error.file or source, error.cause, error.remedy)  # without the frames and their pixels

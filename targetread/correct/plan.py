@@ -1,0 +1,143 @@
+"""Any model in the one shape that the kernel runs: curves, a tetrahedral grid, perhaps a cube, and a matrix.
+
+A model that has this shape already, or is curves and a matrix, keeps its own numbers. Any other is sampled on a grid
+that is chosen, and made finer, by its measured error.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Floats
+from ..color.difference import de76
+from ..color.lab import D50, compress, expand, xyz_to_lab
+from ..models.stages import Curves, Grid, LabToXyz, Polynomial, Stage, TableCurves, evaluate
+from .encoding import LAB_FROM_ROOTS, affine, transformed
+
+GRID_SIZES = (33, 65, 129)
+"""The first fits a second-level cache, and the last takes 34 MB."""
+MEAN_DE76, MAX_DE76 = 0.04, 0.4
+"""A sampled grid is fine enough within these. ΔE00 is seldom larger than ΔE*ab, and mostly about half of it."""
+PROBES = 6000
+"""Enough to land in most of the places where a grid is at its worst, in a few milliseconds."""
+_SPACINGS = (1, 2, 3)  # powers that crowd the levels toward black, as linear values need
+_LARGEST = 1e6  # keeps a model that runs wild away from the chart within what float32 can cube
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    positions: Callable[[Floats], Floats]
+    """From (n, 3) device values to positions in the grid, counted in cells, each channel on its own."""
+    nodes: Floats
+    """(first, second, third, 3)."""
+    cubed: bool
+    """Whether the nodes hold Lab's cube roots, to be undone after interpolating."""
+    to_xyz: Floats
+    """(4, 3) affine rows."""
+
+    def __call__(self, rgb: Floats) -> Floats:
+        first, second, third = (np.arange(count, dtype=float) for count in self.nodes.shape[:3])
+        values = Grid((first, second, third), self.nodes)(self.positions(rgb))
+        return transformed(expand(values) if self.cubed else values, self.to_xyz)
+
+
+def _is_affine(stage: Stage) -> bool:
+    return isinstance(stage, Polynomial) and bool(
+        np.isin(stage.exponents, (0, 1)).all() and (stage.exponents.sum(axis=1) <= 1).all()
+    )
+
+
+def _count(stages: tuple[Stage, ...], test: Callable[[Stage], bool]) -> int:
+    return next((index for index, stage in enumerate(stages) if not test(stage)), len(stages))
+
+
+def _affine_rows(stages: tuple[Stage, ...], scale: Floats) -> Floats:
+    images = evaluate(stages, np.vstack([np.diag(scale), np.zeros(3)]))
+    return np.vstack([images[:3] - images[3], images[3]])
+
+
+def _lattice(levels: list[Floats]) -> Floats:
+    return np.stack(np.meshgrid(*levels, indexing="ij"), axis=-1)
+
+
+def _cell_positions(curves: tuple[Stage, ...], levels: list[Floats], rgb: Floats) -> Floats:
+    """Straight between the levels, so that whatever is linear in the curves' output stays exact."""
+    values = evaluate(curves, rgb)
+    ramps = [TableCurves(axis[None], np.arange(len(axis), dtype=float)[None]) for axis in levels]
+    return np.concatenate([ramp(values[:, [channel]]) for channel, ramp in enumerate(ramps)], axis=1)
+
+
+def _root_positions(curves: tuple[Stage, ...], low: Floats, span: Floats, power: int, size: int, rgb: Floats) -> Floats:
+    return (size - 1) * np.maximum((evaluate(curves, rgb) - low) / span, 0) ** (1 / power)
+
+
+def _exact(curves: tuple[Stage, ...], rest: tuple[Stage, ...]) -> Plan | None:
+    if rest and isinstance(grid := rest[0], Grid) and grid.interpolation == "tetrahedral":
+        levels, nodes, rest = list(grid.levels), grid.values, rest[1:]
+    else:
+        levels = [np.array([0.0, 1.0])] * 3
+        nodes = _lattice(levels)
+    before = _count(rest, _is_affine)
+    nodes, rest = evaluate(rest[:before], nodes), rest[before:]
+    if cubed := bool(rest) and isinstance(rest[0], LabToXyz):
+        nodes, rest = (nodes - LAB_FROM_ROOTS[3]) @ np.linalg.inv(LAB_FROM_ROOTS[:3]), rest[1:]
+    if not all(map(_is_affine, rest)):
+        return None
+    to_xyz = _affine_rows(rest, D50 if cubed else np.ones(3))
+    return Plan(partial(_cell_positions, curves, levels), nodes, cubed, to_xyz)
+
+
+def _sampled(curves: tuple[Stage, ...], rest: tuple[Stage, ...], power: int, cubed: bool, size: int) -> Plan:
+    ramp = evaluate(curves, np.repeat(np.linspace(0, 1, 1025)[:, None], 3, axis=1))
+    low, span = ramp.min(axis=0), np.maximum(np.ptp(ramp, axis=0), 1e-9)
+    levels = list((low + span * np.linspace(0, 1, size)[:, None] ** power).T)
+    xyz = np.stack([evaluate(rest, plane) for plane in _lattice(levels)])  # a plane at a time, to spare memory
+    xyz = np.nan_to_num(xyz).clip(-_LARGEST, _LARGEST)
+    if cubed:
+        return Plan(
+            partial(_root_positions, curves, low, span, power, size), compress(xyz / D50), True, affine(np.diag(D50))
+        )
+    return Plan(partial(_cell_positions, curves, levels), xyz, False, affine(np.eye(3)))
+
+
+def _probes(stages: tuple[Stage, ...]) -> tuple[Floats, Floats]:
+    """Device values, dark and near-grey ones among them, whose colours an image can hold; and those as Lab."""
+    random = np.random.default_rng(0).random
+    grey = random((PROBES, 1))
+    rgb = (grey + random((PROBES, 1)) ** 0.5 * (random((PROBES, 3)) - grey)) ** (1 + 2 * random((PROBES, 1)))
+    xyz = evaluate(stages, rgb)
+    real = ((xyz >= 0) & (xyz <= 1.1 * D50)).all(axis=1)
+    return rgb[real], xyz_to_lab(xyz[real])
+
+
+def _refinements(stages: tuple[Stage, ...], leading: int) -> Iterator[tuple[Plan, Floats]]:
+    """Ever finer grids with their errors. A coarse trial chooses the spacing and whether to hold cube roots."""
+    rgb, lab = _probes(stages)
+
+    def attempt(split: int, power: int, cubed: bool, size: int) -> tuple[Plan, Floats]:
+        plan = _sampled(stages[:split], stages[split:], power, cubed, size)
+        return plan, de76(xyz_to_lab(plan(rgb)), lab) if len(rgb) else np.zeros(1)
+
+    choices = [
+        (split, power, cubed) for split in sorted({0, leading}) for power in _SPACINGS for cubed in (False, True)
+    ]
+    best = min(choices, key=lambda choice: np.mean(attempt(*choice, GRID_SIZES[0] // 2 + 1)[1] ** 2))
+    return (attempt(*best, size) for size in GRID_SIZES)
+
+
+def make_plan(stages: tuple[Stage, ...]) -> tuple[Plan, tuple[str, ...]]:
+    """The plan, and a warning if even the finest grid departs from the model visibly."""
+    leading = _count(stages, lambda stage: isinstance(stage, Curves))
+    if plan := _exact(stages[:leading], stages[leading:]):
+        return plan, ()
+    for plan, errors in _refinements(stages, leading):
+        if errors.mean() <= MEAN_DE76 and errors.max() <= MAX_DE76:
+            return plan, ()
+    assert plan is not None
+    warning = (
+        f"The model bends too sharply to be followed exactly: pixels depart from it by ΔE*ab {errors.mean():.2f} on "
+        f"average, and by up to {errors.max():.1f}."
+    )
+    return plan, (warning,) if errors.max() > 1 else ()

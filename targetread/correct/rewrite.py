@@ -1,0 +1,155 @@
+"""Writing one opened image anew: corrected, or as it is with the device's profile."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any, BinaryIO
+
+from ..errors import InputError
+from ..images.jpeg_writer import MAX_JPEG_SIDE, JpegSink, segments_left_behind, usual_quality, write_jpeg
+from ..images.limits import MAX_LOADED_PIXELS, check_size, decoding
+from ..images.page import Band, Page, Source, Storage, in_small_bands
+from ..images.png_writer import PngSink, copy_png, texts_left_behind
+from ..images.provenance import TWELVE_BITS
+from ..images.retag import Profile
+from ..images.sink import Sink
+from ..images.tags import Tag
+from ..images.tiff import pictures
+from ..images.tiff_writer import DEFLATE, UNCOMPRESSED, TiffWriter, stored_as
+from .bands import BandConverter, in_order
+from .settings import OutputFormat, Settings
+from .transform import Transform
+
+CLASSIC_TIFF_BYTES = 2**32 - 2**28
+"""More pixel bytes than this need a BigTIFF. The rest of the 4 GB is for the tags."""
+WORST_GROWTH = 1.5
+"""LZW spends 12 bits on each byte of pure noise."""
+
+
+@dataclass
+class Rewrite:
+    """One run over one file. `transform` is None when the pixels are left alone."""
+
+    source: Source
+    transform: Transform | None
+    profile: Profile
+    settings: Settings
+    threads: int
+    progress: Callable[[float], None]
+    """Called after each band with the share that is done. It may raise, to stop."""
+    warnings: list[str] = field(default_factory=list)
+    pixels: int = 0
+    clipped: int = 0
+    peak: float = 0
+    """The main page's highest sample, followed only until it passes 12 bits."""
+
+    @property
+    def _levels(self) -> list[Page]:
+        return [level for page in self.source.pages for level in (page, *page.subpages)]
+
+    @property
+    def _quality(self) -> int:
+        return self.settings.quality or usual_quality(self.source)
+
+    def _form(self, page: Page, chosen: OutputFormat) -> Page:
+        form, warnings = self.settings.form_for(self.source.name, in_small_bands(page), chosen)
+        self.warnings += warnings + [f"The image {note}." for note in page.notes]
+        return form
+
+    def _bands(self, page: Page) -> Iterator[Band]:
+        with decoding(self.source.name):
+            yield from page.bands()
+
+    def _pour(self, page: Page, form: Page, sink: Sink) -> None:
+        convert = self.transform and BandConverter(self.transform, self.settings.space, page, form)
+
+        def work(band: Band) -> tuple[Any, int, int, float]:
+            with decoding(self.source.name):
+                pixels = band()
+            peak = pixels[..., :3].max() if page is self.source.main and self.peak <= TWELVE_BITS else 0
+            pixels, clipped = convert(pixels) if convert else (pixels, 0)
+            return sink.encode(pixels), len(pixels) * page.width, clipped, peak
+
+        total = sum(level.height * level.width for level in self._levels if level.color == "rgb")
+        band_bytes = form.band_rows * page.width * page.channels * max(page.dtype.itemsize, form.dtype.itemsize)
+        for encoded, count, clipped, peak in in_order(work, self._bands(form), self.threads, band_bytes):
+            sink.write(encoded)
+            self.pixels, self.clipped, self.peak = self.pixels + count, self.clipped + clipped, max(self.peak, peak)
+            self.progress(self.pixels / total)
+
+    def _tiff_page(self, writer: TiffWriter, page: Page, is_subpage: bool = False) -> int:
+        below = None if is_subpage else [self._tiff_page(writer, level, is_subpage=True) for level in page.subpages]
+        if page.color != "rgb":
+            if page.color != "grey":  # a grey page is infrared or a mask
+                self.warnings.append("A page that is not RGB was copied as it is, uncorrected.")
+            return writer.close_page(page.tags, page.storage, writer.copy(page), below)
+        tags = self.profile.tags(page.tags)
+        if not self.transform and self.source.format == "tiff":
+            return writer.close_page(tags, page.storage, writer.copy(page), below)
+        if Tag.PHOTOSHOP_LAYERS in tags.fields:
+            self.warnings.append("Its Photoshop layers were left out, since they would show the old colours.")
+        compressed = self.source.format in ("png", "jpeg") and not self.settings.compression
+        form = replace(self._form(page, "tiff"), tags=tags.without([Tag.PHOTOSHOP_LAYERS]))
+        form = replace(form, storage=Storage(DEFLATE, predictor=True)) if compressed else form
+        sink = writer.sink(form, self._quality)
+        self._pour(page, form, sink)
+        return writer.close_page(stored_as(form), form.storage, sink.spans, below)
+
+    def _needs_big_tiff(self) -> bool:
+        size = 0.0
+        for page in self._levels:
+            form = self.settings.form_for(self.source.name, page, "tiff")[0] if page.color == "rgb" else page
+            rows, columns = page.storage.tile or (1, 1)
+            area = math.ceil(page.height / rows) * rows * math.ceil(page.width / columns) * columns
+            plain = form.storage.compression == UNCOMPRESSED and self.source.format in ("tiff", "raw")
+            size += area * form.channels * form.dtype.itemsize * (1 if plain else WORST_GROWTH)
+        return self.source.big or size > CLASSIC_TIFF_BYTES
+
+    def _tiff(self, stream: BinaryIO) -> None:
+        writer = TiffWriter(stream, self.source.main.tags, self._needs_big_tiff())
+        for page in self.source.pages:
+            self._tiff_page(writer, page)
+        self.warnings += writer.warnings
+
+    def _png(self, stream: BinaryIO) -> None:
+        if not self.transform:
+            self.warnings += copy_png(stream, self.source, self.profile)
+            return
+        form = self._form(self.source.main, "png")
+        sink = PngSink(stream, self.source, self.profile, form)
+        self._pour(self.source.main, form, sink)
+        sink.close()
+        self.warnings += sink.warnings
+
+    def _jpeg(self, stream: BinaryIO) -> None:
+        page, coded = self.source.main, list(self.source.parts)
+        if self.transform:
+            if max(page.width, page.height) > MAX_JPEG_SIDE:
+                cause = f"it is larger than the {MAX_JPEG_SIDE:,} pixels a side that a JPEG can hold"
+                raise InputError(self.source.name, cause, "Write a TIFF or a PNG")
+            check_size(self.source.name, page.width, page.height, MAX_LOADED_PIXELS)
+            form = self._form(page, "jpeg")
+            sink = JpegSink(form)
+            self._pour(page, form, sink)
+            coded = sink.coded(self.source, self._quality)
+        self.warnings += write_jpeg(stream, self.source, self.profile, coded)
+
+    def _note_losses(self, chosen: OutputFormat) -> None:
+        source = self.source
+        if lost := sorted({int(tag) for page in self._levels for tag in page.tags.lost}):
+            self.warnings.append(f"Damaged or oversized tags could not be kept: {', '.join(map(str, lost))}.")
+        if source.format == "raw" and not source.main.tags.fields:
+            self.warnings.append("No EXIF could be read from this kind of RAW file, so the output has none.")
+        if chosen == source.format:
+            return
+        if (count := len(pictures(source.pages))) > 1:
+            raise InputError(source.name, f"it has {count} pages, and a {chosen.upper()} holds one", "Write a TIFF")
+        if any(page.color != "rgb" for page in source.pages):
+            self.warnings.append(f"A {chosen.upper()} cannot hold the infrared or mask page, which was left out.")
+        names = segments_left_behind(source) if source.format == "jpeg" else texts_left_behind(source)
+        if names:
+            self.warnings.append(f"Some metadata has no place in a {chosen.upper()}: {', '.join(names)}.")
+
+    def write(self, stream: BinaryIO, chosen: OutputFormat) -> None:
+        self._note_losses(chosen)
+        {"tiff": self._tiff, "png": self._png, "jpeg": self._jpeg}[chosen](stream)

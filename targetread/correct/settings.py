@@ -1,0 +1,105 @@
+"""What the user may choose about an output, and what is kept from the input otherwise."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal, get_args
+
+import numpy as np
+
+from ..errors import InputError, UsageError
+from ..images.formats import SUFFIXES, Format, format_by_name
+from ..images.page import ALPHA, OTHER_CHANNEL, Page, Storage
+from ..images.tiff_writer import DEFLATE, JPEG, LZW, UNCOMPRESSED, WRITTEN_COMPRESSIONS
+from .encoding import check_space
+
+OutputFormat = Literal["tiff", "png", "jpeg"]
+Compression = Literal["none", "lzw", "zip"]
+
+_COMPRESSIONS = {"none": UNCOMPRESSED, "lzw": LZW, "zip": DEFLATE}
+_DEPTHS = {8: np.dtype(np.uint8), 16: np.dtype(np.uint16), 32: np.dtype(np.float32)}
+_FORMAT_DEPTHS = {"tiff": (8, 16, 32), "png": (8, 16), "jpeg": (8,)}
+_TIFF_SPACES = ("lab", "xyz")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """None keeps what the input has."""
+
+    space: str = "srgb"
+    format: OutputFormat | None = None
+    depth: int | None = None
+    compression: Compression | None = None
+    quality: int | None = None
+    assign: bool = False
+
+    def __post_init__(self) -> None:
+        check_space(self.space)
+        choices = {"format": get_args(OutputFormat), "depth": tuple(_DEPTHS), "compression": get_args(Compression)}
+        for name, allowed in choices.items():
+            if (value := getattr(self, name)) not in (None, *allowed):
+                raise UsageError("", f"there is no {name} '{value}'", f"Choose from {', '.join(map(str, allowed))}")
+        if self.quality is not None and not 1 <= self.quality <= 100:
+            raise UsageError("", f"a JPEG quality of {self.quality} is out of range", "Choose from 1 to 100")
+        if self.assign and (self.space != "srgb" or self.format or self.depth or self.compression or self.quality):
+            cause = "assigning a profile leaves the pixels alone, so it takes no space, format, depth or compression"
+            raise UsageError("", cause, "Leave those out, or correct the image instead")
+        if self.format:
+            self.check(self.format)
+
+    def check(self, chosen: OutputFormat) -> None:
+        if self.space in _TIFF_SPACES and chosen != "tiff":
+            raise UsageError("", f"a {chosen.upper()} cannot hold the space '{self.space}'", "Write a TIFF")
+        if self.depth not in (None, *_FORMAT_DEPTHS[chosen]):
+            raise UsageError("", f"a {chosen.upper()} cannot hold {self.depth} bits to a channel", "Write a TIFF")
+
+    def format_for(self, source: Format) -> OutputFormat:
+        """The source's own, unless that cannot hold what was asked for."""
+        if self.format:
+            return self.format
+        if source == "raw" or self.space in _TIFF_SPACES or self.depth not in (None, *_FORMAT_DEPTHS[source]):
+            return "tiff"
+        return source
+
+    def name_for(self, name: Path, source: Format | None) -> Path:
+        """The input's name, with a new suffix only if the format changes. `source` is None for no image at all."""
+        chosen = self.format_for(source or "tiff")
+        misnamed = format_by_name(name) != chosen and (self.format or format_by_name(name) == "raw")
+        if source is None or (chosen == source and not misnamed) or format_by_name(name) == chosen:
+            return name
+        return name.with_name((name.stem if format_by_name(name) else name.name) + SUFFIXES[chosen][0])
+
+    def _dtype(self, page: Page, chosen: OutputFormat) -> np.dtype:
+        if self.depth or chosen == "jpeg":
+            return _DEPTHS[self.depth or 8]
+        if page.dtype.kind == "f" and chosen == "tiff":
+            return page.dtype
+        if page.dtype.itemsize > 2 and chosen == "tiff":
+            return _DEPTHS[32]
+        # Linear light in 8 bits would leave the shadows in a few coarse steps.
+        return _DEPTHS[8 if page.dtype.itemsize == 1 and self.space != "xyz" else 16]
+
+    def _storage(self, page: Page) -> tuple[Storage, list[str]]:
+        storage, warnings = page.storage, []
+        compression = _COMPRESSIONS[self.compression] if self.compression else storage.compression
+        fits_jpeg = page.dtype == np.uint8 and page.color == "rgb" and not page.extras and not storage.planar
+        if compression not in WRITTEN_COMPRESSIONS or (compression == JPEG and not fits_jpeg):
+            warnings.append(f"Its compression (number {compression}) cannot be written here, so lossless ZIP was used.")
+            compression = DEFLATE
+        if compression != storage.compression:
+            return replace(storage, compression=compression, predictor=compression != UNCOMPRESSED), warnings
+        return replace(storage, predictor=storage.predictor and compression != JPEG), warnings
+
+    def form_for(self, name: str, page: Page, chosen: OutputFormat) -> tuple[Page, list[str]]:
+        """The page as it will be written, and warnings for what the format cannot keep."""
+        if page.dtype.kind == "i":
+            raise InputError(name, "its samples are signed integers", "Save it with unsigned samples or floats")
+        dtype = self._dtype(page, chosen)
+        full_scale = 1 if dtype.kind == "f" else np.iinfo(dtype).max
+        form = replace(page, dtype=dtype, full_scale=full_scale, color="lab" if self.space == "lab" else "rgb")
+        if chosen == "tiff":
+            storage, warnings = self._storage(form)
+            return replace(form, storage=storage), warnings
+        extras = (ALPHA,) if chosen == "png" and page.extras and page.extras[0] != OTHER_CHANNEL else ()
+        lost = {"infrared or other extra" if kind == OTHER_CHANNEL else "alpha" for kind in page.extras[len(extras) :]}
+        warnings = [f"A {chosen.upper()} cannot hold the {kind} channel, which was left out." for kind in sorted(lost)]
+        return replace(form, extras=extras), warnings
