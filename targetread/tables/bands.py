@@ -33,7 +33,8 @@ def _unrounded(wavelengths: Floats, table: Table) -> Floats:
     """Titles such as 383, 387 and 390 stand for steps of 3.33 nm."""
     ends = wavelengths[[0, -1]]
     stated = np.array([to_number(table.value(f"SPECTRAL_{end}_NM")) for end in ("START", "END")])
-    even = np.linspace(*(stated if (abs(stated - ends) < 1).all() else ends), len(wavelengths))
+    first, last = stated if (abs(stated - ends) < 1).all() else ends
+    even = np.linspace(first, last, len(wavelengths))
     rounded = (wavelengths % 1 == 0).all() and abs(even - wavelengths).max() < 1
     return even if rounded else wavelengths
 

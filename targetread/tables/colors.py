@@ -118,6 +118,8 @@ def _relative_to_own_white(table: Table, xyz: Floats, full: Mask | None, notes: 
     if not (0.24 < x < 0.48 and 0.24 < y < 0.44):  # from candlelight to blue sky
         cause = "it holds measurements of light, with no white patch to relate them to"
         raise InputError(table.name, cause, "Include the display's white")
+    if abs(white - D50).max() < 0.1:
+        return xyz
     which = "lightest patch" if full is None else "white"
     notes.append(
         f"it holds measurements of light, which were scaled and adapted (Bradford) so that its {which} "
@@ -168,7 +170,9 @@ def _reconciled(table: Table, lab: Floats, xyz: Floats, white: White, notes: lis
             precise = lab_to_xyz(lab, lab_white.xyz)
             rounding = abs(precise - seen).max(axis=1) < 0.2
             if seen is xyz and (odd := np.flatnonzero((gaps > SIMILAR_DE) & ~rounding)).size:
-                notes.append(f"its XYZ and Lab differ in {listed([table.places[i] for i in odd])}, and Lab was used")
+                notes.append(
+                    f"its XYZ and Lab differ in {listed([table.places[i] for i in odd.tolist()])}, and Lab was used"
+                )
             return precise, white if seen is xyz else lab_white
     raise InputError(table.name, "its XYZ and Lab columns give different colours", "Delete the columns that are wrong")
 
@@ -176,7 +180,7 @@ def _reconciled(table: Table, lab: Floats, xyz: Floats, white: White, notes: lis
 def _from_tristimulus(
     table: Table, lab: _Stated | None, xyz: _Stated | None, spectra: Spectra | None, notes: list[str]
 ) -> Floats:
-    labs, xyzs = lab and lab.values, xyz and xyz.values
+    labs, xyzs = lab.values if lab else None, xyz.values if xyz else None
     if labs is not None:
         _check_range(table, labs, LAB_RANGE, "Lab")
     if xyzs is not None:
@@ -191,14 +195,17 @@ def _from_tristimulus(
     if lab and xyz and title_whites(xyz.title) not in ([], title_whites(lab.title)) and title_whites(lab.title):
         xyzs = None
     white, evidence = _choose_white(table, said, labs, xyzs)
-    if spectra and (white != White() or not evidence):
-        computed = _from_reflectances(table, spectra, [])
-        own = xyz_to_lab(xyzs) if labs is None and xyzs is not None else labs
-        if evidence or white != White() or np.median(_gaps(np.asarray(own), computed, D50)) > SAME_DE:
-            under = f"are for {white.name}, {white.observer}°" if white != White() else "do not match its spectra"
-            notes.append(f"its Lab or XYZ values {under}, so the colours were computed from its spectra for D50, 2°")
+    if spectra and (white != White() or set(said.names) - {"D50"}):
+        under = f"{' and '.join(said.names) if white == White() else white.name}, {white.observer}°"
+        notes.append(
+            f"its Lab or XYZ values are for {under}, so the colours were computed from its spectra for D50, 2°"
+        )
+        return _from_reflectances(table, spectra, [])
+    if spectra and not evidence:
+        computed, evidence = _from_reflectances(table, spectra, []), "its spectra"
+        if np.median(_gaps(xyz_to_lab(np.asarray(xyzs)) if labs is None else labs, computed, D50)) > SAME_DE:
+            notes.append("its Lab or XYZ values are not those of its spectra under D50, 2°, so the spectra were used")
             return computed
-        evidence = "its spectra"
     if not white.known:
         cause = f"its values are stated for {white.name} in {evidence}, which is not one known white"
         raise InputError(

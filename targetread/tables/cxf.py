@@ -145,4 +145,9 @@ def _table(
     fields = list(dict.fromkeys(title for record in records for title in record))
     check_size(name, rows=len(records), columns=len(fields), cells=len(records) * len(fields))
     rows = [[record.get(title, "") for title in fields] for record in records]
-    return Table(name, fields, rows, [f"object {number}" for number in range(1, len(rows) + 1)], keywords)
+    table = Table(name, fields, rows, [f"object {number}" for number in range(1, len(rows) + 1)], keywords)
+    spectra = [value for value in group[0][0].iterfind("ColorValues/*") if value.tag in _SPECTRA]
+    if len(spectra) > 1:
+        which = spectra[0].get("Name") or spectra[0].get("ColorSpecification", "")
+        table = table.warning(f"each patch has {len(spectra)} spectra, and the first ({which}) was used")
+    return table

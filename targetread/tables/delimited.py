@@ -1,7 +1,6 @@
 """CSV and other delimited text to a table."""
 
 import csv
-import io
 import re
 from collections.abc import Iterator
 from itertools import islice
@@ -10,13 +9,16 @@ from ..errors import InputError
 from .cgats import check_count
 from .grid import MOST_TITLE_ROWS, Row, find_table, is_header
 from .lines import Line, keyword_of, numbered_lines, with_rows, words
+from .saved import VERSION_KEYWORD
 from .table import Table, check_size
 
 _SEPARATORS = "\t;,|"
 
 
 def _rows(text: str, separator: str) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace="TARGETREAD_" not in text)
+    lines = (match[0] for match in re.finditer(r"[^\r\n]*+(?:\r\n?|\n)|[^\r\n]+", text))
+    # In a file of ours, blanks at the start of a cell are part of a name.
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=VERSION_KEYWORD not in text)
     line = 1
     for cells in reader:
         if any(cell.strip() for cell in cells):

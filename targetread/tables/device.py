@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError
 from .columns import Triple
-from .numerals import numbers
+from .numerals import is_number, numbers
 from .table import Table
 
 OVERSHOOT = 1.1
@@ -38,11 +38,16 @@ def _likely_scale(values: Floats, table: Table) -> int:
 
 
 def _ungrouped(values: Floats, table: Table, triple: Triple) -> Floats:
-    """Beside 870 and 954, the value 12,345 is no fraction."""
+    """12,345 is no fraction beside 870 or 65,535, nor where the other columns have decimal points."""
     cells = np.array([[cell.strip()[:20] for cell in table.column(index)] for index in triple]).T
     whole = np.char.isdigit(cells)
-    grouped = all(re.fullmatch(r"[1-9]\d?[.,]\d{3}", cell) for cell in cells[~whole])
-    return np.where(whole, values, values * 1000) if grouped and (values[whole] > 255).any() else values
+    if whole.all() or not all(re.fullmatch(r"[1-9]\d?[.,]\d{3}", cell) for cell in cells[~whole]):
+        return values
+    marks = {cell[-4] for cell in cells[~whole]}
+    others = (cell for index, cell in enumerate(table.rows[0]) if index not in triple and is_number(cell))
+    decimal_marks = set("".join(others)) & set(".,")
+    grouped = (values[whole] > 255).any() or values.max() == 65.535 or (decimal_marks and not decimal_marks & marks)
+    return np.where(whole, values, np.round(values * 1000)) if grouped else values
 
 
 def device_values(table: Table, triple: Triple) -> tuple[Floats, list[str]]:
@@ -52,9 +57,7 @@ def device_values(table: Table, triple: Triple) -> tuple[Floats, list[str]]:
     scale = stated or _likely_scale(values, table)
     outside = (values > scale * OVERSHOOT) | (values < scale * (1 - OVERSHOOT))
     if outside.any():
-        cause = (
-            f"{table.places[outside.any(axis=1).argmax()]} has the RGB value {values[outside][0]:g}, outside 0..{scale}"
-        )
+        cause = f"{table.places[int(outside.any(axis=1).argmax())]} has the RGB value {values[outside][0]:g}, outside 0..{scale}"
         raise InputError(table.name, cause, "Correct it, or state the scale in the titles, as in R (0-255)")
     if stated or (table.is_argyll and scale == 100):
         return values / scale, []

@@ -12,7 +12,7 @@ from .columns import FEWEST_BANDS, bare, find_columns, wavelength_of
 from .lines import keyword_of
 from .numerals import is_number, to_number
 from .saved import DETAILS, ORIGIN_KEYWORD, VERSION_KEYWORD
-from .table import FORMULA_START, Table, check_size
+from .table import FORMULA_START, MOST_COLUMNS, Table, check_size
 
 Row = tuple[str, Sequence[str]]
 """Where a row stands in the file, and its cells."""
@@ -29,6 +29,8 @@ _KEYWORD_COLUMNS = {
 
 
 def is_header(cells: Sequence[str]) -> bool:
+    if len(cells) > MOST_COLUMNS:
+        return False
     columns = find_columns(cells)
     steps = np.diff([nanometres for nanometres, _ in columns.bands])
     # Values such as 412 and 655 in a row of data are no wavelengths.
@@ -73,21 +75,19 @@ def _is_comment(cells: Sequence[str]) -> bool:
 
 def _turned(name: str, rows: Sequence[Row]) -> Table | None:
     """A table with a column for each patch, and a row for each wavelength or for each of L, a and b."""
-    left = min(next(i for i, cell in enumerate(cells) if cell.strip()) for _, cells in rows)
-    labels = [cells[left] if left < len(cells) else "" for _, cells in rows]
-    used = find_columns(labels).numeric if is_header(labels) else set()
-    if not used:
+    width = max(len(cells) for _, cells in rows)
+    check_size(name, cells=len(rows) * width)
+    columns = [(i, cells) for i, cells in enumerate(zip_longest(*(row for _, row in rows), fillvalue="")) if any(cells)]
+    # The labels stand first, after a counter, or last.
+    at, labels = next((pair for pair in (*columns[:2], columns[-1]) if is_header(pair[1])), (0, ()))
+    if not labels:
         return None
-    first = min(used)
-    named = first > 0 and sum(bool(cell.strip()) for cell in rows[first - 1][1][left + 1 :]) * 2 >= len(
-        rows[first][1][left + 1 :]
-    )
-    start = first - named
-    check_size(name, columns=len(rows) - start, cells=(len(rows) - start) * max(len(cells) for _, cells in rows))
-    columns = list(zip_longest(*(cells[left:] for _, cells in rows[start:]), fillvalue=""))
-    titles = ["ID", *labels[first:]] if named else labels[first:]
-    body = [(f"column {left + i + 1}", cells) for i, cells in enumerate(columns) if i and any(cells)]
-    return _titled(name, [*rows[:start], ("", labels[start:first])], titles, body)
+    first = min(find_columns(labels).numeric)
+    patches = [(i, cells) for i, cells in columns if i > at] or columns[:-1]
+    naming = [row for row in range(first) if 2 * len({cells[row] for _, cells in patches} - {""}) > len(patches)][-1:]
+    body = [(f"column {i + 1}", [*(cells[row] for row in naming), *cells[first:]]) for i, cells in patches]
+    above = [("", [labels[row]]) if row in naming else rows[row] for row in range(first)]
+    return _titled(name, above, ["ID"] * len(naming) + list(labels[first:]), body)
 
 
 def _untitled(name: str, rows: Sequence[Row]) -> Table | None:

@@ -1,6 +1,7 @@
 """Patch IDs: which column holds them, and one spelling for those that files spell in several ways."""
 
 import re
+import unicodedata
 from collections import Counter
 
 from .columns import Columns, bare
@@ -23,16 +24,23 @@ _GAP = re.compile(r"(?<=[A-Z])[ _-](?=[0-9])")
 
 def canonical_id(text: str) -> str:
     """The ID in capitals and without padding: a01 gives A1, GS00 and Dmin give GS0, Dmax gives GS23."""
-    plain = _PADDING.sub("", _GAP.sub("", " ".join(text.upper().split())))
+    plain = _PADDING.sub("", _GAP.sub("", " ".join(unicodedata.normalize("NFKC", text).upper().split())))
     return _GREY_ENDS.get(plain.replace("-", "").replace(" ", ""), plain)
+
+
+def _distinct(cells: list[str]) -> bool:
+    return len(set(cells) - {""}) >= _MOSTLY_DISTINCT * len(cells)
+
+
+def _are_names(cells: list[str]) -> bool:
+    return _distinct(cells) and not any(map(is_number, cells))
 
 
 def _merit(title: str, cells: list[str]) -> tuple[bool, bool, bool, int]:
     """Best is a column that tells all patches apart, then one of places on a chart, then one that is no counter."""
-    distinct = len(set(cells) - {""}) >= _MOSTLY_DISTINCT * len(cells)
     places = sum(_PLACE.fullmatch(cell) is not None for cell in cells) > len(cells) / 2
     rank = next((rank for rank, pattern in enumerate(_TITLES) if pattern.fullmatch(title)), len(_TITLES))
-    return distinct, places, rank < len(_TITLES) and not all(map(is_number, cells)), -rank
+    return _distinct(cells), places, rank < len(_TITLES) and not all(map(is_number, cells)), -rank
 
 
 def patch_ids(table: Table, columns: Columns) -> tuple[tuple[str, ...], list[str]]:
@@ -43,9 +51,7 @@ def patch_ids(table: Table, columns: Columns) -> tuple[tuple[str, ...], list[str
     candidates = [
         (title, cells)
         for title, cells in texts
-        if any(cells)
-        and (any(pattern.fullmatch(title) for pattern in _TITLES) or not any(map(is_number, cells)))
-        and title not in (*_ROW_AND_COLUMN, "WHITE", "ILLUMINANT")
+        if any(cells) and (any(pattern.fullmatch(title) for pattern in _TITLES) or _are_names(cells))
     ]
     halves = sorted(
         (cells for title, cells in texts if title in _ROW_AND_COLUMN), key=lambda cells: is_number(cells[0])

@@ -24,7 +24,7 @@ _SUMMARY = re.compile(r"(?:grand )?(?:total|sum|summe|average|avg|mean|median|mi
 
 def _patch_rows(table: Table, columns: Columns) -> Table:
     """Without the rows of units, remarks and totals that people add."""
-    colors, kept, dropped = columns.colors, [], []
+    colors, kept, dropped = columns.colors, list[int](), list[int]()
     for index, row in enumerate(table.rows):
         measured = any(is_number(row[column]) for column in colors if column < len(row))
         label = next(filter(None, map(str.strip, row)), "")
@@ -76,15 +76,15 @@ def _target(table: Table) -> Target:
     material = table.value("MATERIAL") or " ".join(table.values("MEDIA_MANUFACTURER", "MEDIA_CODE"))
     # The colours in Argyll's .ti1 and .ti2 files are guesses, made before the chart was printed.
     guessed = table.values("CTI1", "CTI2") and table.value("ACCURATE_EXPECTED_VALUES").lower() != "true"
-    texts = (" ".join(text.split()) for text in (description, material, serial))
-    return Target(*texts, origin="nominal" if guessed else origin_of(table))
+    description, material, serial = (" ".join(text.split()) for text in (description, material, serial))
+    return Target(description, material, serial, "nominal" if guessed else origin_of(table))
 
 
 def _saved_reference(table: Table) -> Reference:
     """A scanned colour is only as good as the patch looked; a measured one holds whatever covered the patch."""
     readings = restore(table)
     scanned = readings.target.origin == "scanned"
-    known = readings.usable if scanned else np.isfinite(readings.xyz).all(axis=1)
+    known = readings.usable if scanned else np.isfinite(readings.xyz[:, 0])
     if not known.any():
         cause = "it holds RGB readings but no reference colours"
         raise InputError(readings.name, cause, "Read the chart again, with its reference file or with --model")

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -31,7 +32,7 @@ def to_number(cell: str) -> float:
 def _respelled(cell: str) -> float:
     if len(cell) > _LONGEST_NUMBER:
         return math.nan
-    text = cell.translate(_SIGNS).strip("'\"= ").removesuffix("%").strip()
+    text = unicodedata.normalize("NFKC", cell).translate(_SIGNS).strip("'\"= ").removesuffix("%").strip()
     if text.startswith("(") and text.endswith(")"):
         text = f"-{text[1:-1]}"
     elif text.endswith("-"):
@@ -56,7 +57,7 @@ def loose_numbers(table: Table, columns: Sequence[int]) -> Floats:
 def numbers(table: Table, columns: Sequence[int], *, gaps: bool = False) -> Floats:
     """(rows, columns). With `gaps`, a row may leave all these columns empty, and is then NaN."""
     values = loose_numbers(table, columns)
-    for row in np.flatnonzero(np.isnan(values).any(axis=1)):
+    for row in np.flatnonzero(np.isnan(values).any(axis=1)).tolist():
         cells = [table.rows[row][index].strip() if index < len(table.rows[row]) else "" for index in columns]
         if not gaps or any(cell.lower() not in ("", "nan") for cell in cells):
             at = int(np.isnan(values[row]).argmax())

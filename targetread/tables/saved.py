@@ -11,10 +11,11 @@ from ..arrays import Floats
 from ..color.lab import lab_to_xyz
 from ..errors import InputError
 from ..images.capture import Capture
+from .columns import bare
 from .numerals import numbers, to_number
 from .readings import Flag, Readings
 from .reference import Origin, Target
-from .table import Cell, Table, check_size, shown
+from .table import Cell, Table, check_size, listed, shown
 
 VERSION = 1
 VERSION_KEYWORD = "TARGETREAD_VERSION"
@@ -31,6 +32,7 @@ _RGB, _XYZ = ("RGB_R", "RGB_G", "RGB_B"), ("XYZ_X", "XYZ_Y", "XYZ_Z")
 _LAB = ("LAB_L", "LAB_A", "LAB_B")
 _SPREAD = ("STDEV_R", "STDEV_G", "STDEV_B")
 _OUTLINE = tuple(f"OUTLINE_{axis}{corner}" for corner in "1234" for axis in "XY")
+_NUMERIC = (*_RGB, *_XYZ, *_LAB, *_SPREAD, *_OUTLINE)
 
 
 def describe(readings: Readings) -> dict[str, list[str]]:
@@ -63,10 +65,10 @@ def describe(readings: Readings) -> dict[str, list[str]]:
     }
 
 
-def patch_columns(readings: Readings, *, derived: bool = False) -> dict[str, list[Cell]]:
+def patch_columns(readings: Readings, *, derived: bool = False) -> dict[str, Sequence[Cell]]:
     """The columns for all that is per patch. `derived` adds those that only a person needs."""
 
-    def named(names: tuple[str, ...], values: Floats | None, factor: int = 1) -> dict[str, list[Cell]]:
+    def named(names: tuple[str, ...], values: Floats | None, factor: int = 1) -> dict[str, Sequence[Cell]]:
         if values is None:
             return {}
         return dict(zip(names, (values.reshape(-1, len(names)) * factor).T.tolist(), strict=True))
@@ -105,9 +107,21 @@ def _details(table: Table) -> list[tuple[str, str]]:
     return [(name, text) for name, text in pairs if isinstance(text, str)]
 
 
+def _tidied(table: Table) -> Table:
+    """A CSV of ours may come back with its titles respelled, and with rows of units or totals."""
+    known = {bare(name): name for name in ("SAMPLE_ID", "FLAGS", "IMAGE_NUMBER", VERSION_KEYWORD, *_NUMERIC)}
+    table = replace(table, fields=[known.get(bare(title), title) for title in table.fields])
+    if VERSION_KEYWORD not in table.fields:
+        return table
+    ours = [to_number(cell) == VERSION for cell in table.column(table.fields.index(VERSION_KEYWORD))]
+    if added := [place for place, kept in zip(table.places, ours, strict=True) if not kept]:
+        table = table.warning(f"what has no {VERSION_KEYWORD} was left out: {listed(added)}")
+    return table.only(index for index, kept in enumerate(ours) if kept)
+
+
 def joined(tables: Sequence[Table]) -> Table:
     """The groups of patches as one table, in their first order."""
-    first = tables[0]
+    first = _tidied(tables[0])
     groups = [first, *(table for table in tables[1:] if ORDER in table.fields)]
     fields = list(dict.fromkeys(name for table in groups for name in table.fields))
     places = [place for table in groups for place in table.places]
@@ -140,7 +154,7 @@ def _colors(table: Table) -> Floats:
         return xyz
     from_lab = lab_to_xyz(lab)
     if (differ := (abs(from_lab - xyz) > ROUNDING_XYZ).any(axis=1)).any():
-        cause = f"XYZ and Lab give different colours in {table.places[differ.argmax()]}"
+        cause = f"XYZ and Lab give different colours in {table.places[int(differ.argmax())]}"
         raise InputError(table.name, cause, "Clear the three cells that are wrong")
     return np.where(np.isnan(xyz), from_lab, xyz)
 
@@ -177,11 +191,11 @@ def _capture(table: Table) -> Capture:
 
 def is_saved(table: Table) -> bool:
     """Whether targetread wrote the table, in a version that this release reads."""
-    text = table.value(VERSION_KEYWORD)
-    if text and to_number(text) != VERSION:
-        cause = f"it has format version {shown(text)}, and this release reads {VERSION}"
+    versions = table.values(VERSION_KEYWORD)
+    if versions and VERSION not in map(to_number, versions):
+        cause = f"it has format version {shown(versions[0])}, and this release reads {VERSION}"
         raise InputError(table.name, cause, "Upgrade targetread")
-    return bool(text)
+    return bool(versions)
 
 
 def restore(table: Table) -> Readings:
@@ -191,6 +205,9 @@ def restore(table: Table) -> Readings:
         raise _damaged(table, "its SAMPLE_ID or RGB columns are missing")
     spread, outlines = _optional(table, _SPREAD, gaps=True), _optional(table, _OUTLINE, gaps=True)
     pages = _optional(table, ("IMAGE_NUMBER",))
+    images = table.values("IMAGE")
+    if pages is not None and ((pages < 1) | (pages > (len(images) or np.inf))).any():
+        raise _damaged(table, "an IMAGE_NUMBER names none of its images")
     return Readings(
         ids=tuple(table.column(table.fields.index("SAMPLE_ID"))),
         rgb=rgb / 100,
@@ -200,7 +217,7 @@ def restore(table: Table) -> Readings:
         outlines=None if outlines is None else outlines.reshape(-1, 4, 2),
         pages=None if pages is None else pages[:, 0].astype(int) - 1,
         corners=_corners(table),
-        images=tuple(table.values("IMAGE")),
+        images=tuple(images),
         chart=table.value("CHART"),
         greys=tuple(table.values("GREY_PATCH")),
         capture=_capture(table),

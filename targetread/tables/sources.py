@@ -50,7 +50,7 @@ def _decoded(data: bytes, name: str) -> str:
     for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
         if head[offset::2].count(0) > len(head) / 3:
             return data.decode(encoding, "replace")
-    if b"\0" in head.rstrip(b"\0"):
+    if data[:4096].rstrip(b"\0").count(0) > 4:  # a stray NUL is no sign of a binary file
         raise InputError(name, "it is not a text file or a workbook", USE_A_TABLE)
     try:
         return data.decode()

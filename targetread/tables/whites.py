@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..color.lab import D50, chroma, xyz_to_lab
+from .numerals import to_number
 from .table import Table
 
 _X_AND_Z = {  # ASTM E308, for the 2° and the 10° observer
@@ -29,7 +30,7 @@ _KEYWORDS = ("ILLUMINANT", "ILLUMINATION_NAME", "ILLUMINANT_NAME", "WHITE_POINT"
 _LAMP_KEYWORDS = ("MEASUREMENT_SOURCE", "FILTER", "MEASUREMENT_CONDITION", "ILLUMINATION")
 _DAYLIGHT = re.compile(r"(?<![A-Z0-9])D[ -]?(50|55|65|75)(?![0-9A-Z])")
 _NAMED = re.compile(r"\b(?:ILLUMINANT|ILL\.?|LICHTART)[ :=,\t]+(?:CIE )?([ACE]|FL?\d\d?)\b")
-_ALONE = re.compile(r"(?:CIE[ _])?([ACE]\b|(?:D|FL?|TL)[ -]?\d\d?\b|LED\S*|CWF|CUSTOM)")
+_ALONE = re.compile(r"(?:CIE[ _])?([ACE](?![\w.])|(?:D|FL?|TL)[ -]?\d\d?\b|LED\S*|CWF|CUSTOM)")
 _OF_OTHER_THINGS = re.compile(
     r"(?:S?RGB|NIKON|FILTER|FROM|P3)[\W_]{0,3}(?:\(?1998\W{0,3})?D[ -]?\d\d|D\d\d(?=\s{0,3}(?:->|→|TO )\s{0,3}D)"
 )
@@ -79,6 +80,14 @@ def _named(value: str) -> list[str]:
     return _mentions(value) or ([re.sub("[ -]|(?<=F)L", "", alone[1])] if alone else [])
 
 
+def _by_numbers(text: str) -> list[str]:
+    """Argyll gives any light but D50 as the XYZ of its white."""
+    xyz = np.array([to_number(word) for word in text.split()])
+    if len(xyz) != 3 or not (xyz > 1e-3).all():
+        return []
+    return [next((white.name for white in WHITES if abs(white.xyz - 100 * xyz / xyz[1]).max() < 0.5), "another light")]
+
+
 def title_whites(title: str) -> list[str]:
     return _named(title.partition("(")[2]) or _mentions(title)
 
@@ -91,6 +100,7 @@ def stated_white(table: Table, title: str) -> Statement:
     sources = [value.upper() for value in table.values("MEASUREMENT_SOURCE") if "OBSERVER" in value.upper()]
     free = [f"{key} {value}" for key, value in table.keywords if key not in _LAMP_KEYWORDS]
     claims = (
+        ("ILLUMINANT_WHITE_POINT_XYZ", _by_numbers(table.value("ILLUMINANT_WHITE_POINT_XYZ"))),
         ("a column title", title_whites(title)),
         ("its header or a column", [n for value in (*table.values(*_KEYWORDS), *weighted) for n in _named(value)]),
         ("MEASUREMENT_SOURCE", [name for value in sources for name in _mentions(value) if name.startswith("D")]),
@@ -104,7 +114,7 @@ def stated_white(table: Table, title: str) -> Statement:
 
 
 def white_of_greys(xyz: Floats) -> str:
-    """ "D50" or "D65" if the lightest patch and several greys are neutral under that one alone, else ""."""
+    """D50 or D65, if the lightest patch and several greys are neutral under that one alone. Else empty."""
     neutral = {}
     for name in ("D50", "D65"):
         lab = xyz_to_lab(xyz, White(name).xyz)

@@ -49,7 +49,7 @@ def cgats_bytes(
     """One CGATS table in UTF-8, whose first line is `kind`. A cell is text or a finite number.
 
     CGATS readers do not agree on quotes and line breaks inside text, so these are written as in a URL (%22), and
-    a keyword then says so.
+    a keyword then says so. The keyword COLOR_ORIGIN, such as "nominal", comes back as `Target.origin`.
     """
     pairs = list(keywords.items() if isinstance(keywords, Mapping) else keywords)
     rows = list(rows)
@@ -93,7 +93,8 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Cell | None]]) -> b
 
 def _ti3_bytes(readings: Readings) -> bytes:
     """Argyll fits every row of the first table and ignores later ones, so only usable patches go first."""
-    columns = {**patch_columns(readings), ORDER: list(range(1, len(readings.ids) + 1))}
+    columns = patch_columns(readings)
+    columns[ORDER] = range(1, len(readings.ids) + 1)
     paired = [math.isfinite(total) for total in readings.xyz.sum(axis=1)]
     groups: dict[str, list[int]] = {"usable": [], "spoiled": [], "unpaired": []}
     for index, usable in enumerate(readings.usable):
