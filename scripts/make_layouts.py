@@ -79,7 +79,9 @@ def main(spyder_path: str, *it8_paths: str) -> None:
         save(name, title, rects, published(name, title, key), credit)
 
     colours, credit = measured(spyder_path), "Jose Pereira's measurements, adapted to D50 and rounded"
-    save("spydercheckr48", "SpyderCheckr 48", columns("ABCD", 6, 0.85) | columns("EFGH", 6, 0.85, 5.35), colours, credit)
+    save(
+        "spydercheckr48", "SpyderCheckr 48", columns("ABCD", 6, 0.85) | columns("EFGH", 6, 0.85, 5.35), colours, credit
+    )
     right_half = {f"{a}{n}": colours[f"{b}{n}"] for a, b in zip("ABCD", "EFGH", strict=True) for n in range(1, 7)}
     save("spydercheckr24", "SpyderCheckr 24", columns("ABCD", 6, 0.86), right_half, credit)
 

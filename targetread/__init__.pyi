@@ -16,6 +16,7 @@ from .models.fitting import fit as fit
 from .models.load import load_model as load_model
 from .models.model import Model as Model
 from .models.registry import method_names as method_names
+from .report.page import write_report as write_report
 from .tables.load import load_readings as load_readings
 from .tables.load import load_reference as load_reference
 from .tables.readings import Readings as Readings

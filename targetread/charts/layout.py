@@ -80,7 +80,10 @@ class Layout:
     @cached_property
     def corners(self) -> Floats:
         """(4, 2) of the box around all patches, clockwise from the top left."""
-        (left, top), (right, bottom) = self.rects[:, :2].min(axis=0), (self.rects[:, :2] + self.rects[:, 2:]).max(axis=0)
+        (left, top), (right, bottom) = (
+            self.rects[:, :2].min(axis=0),
+            (self.rects[:, :2] + self.rects[:, 2:]).max(axis=0),
+        )
         return np.array([[left, top], [right, top], [right, bottom], [left, bottom]])
 
     def normalised(self, points: Floats) -> Floats:

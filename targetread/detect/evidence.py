@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Floats, Mask
 from ..charts.placement import UNIT_SQUARE, Placement, inside
 from ..sample.agreement import agreement, tone_correlation
+from ..sample.borders import border_points, borderless
 from .blocks import FEWEST_PATCHES, ORIENTATIONS, blocks
 from .pyramid import Pyramid
 from .refine import SEARCH_SPREADS, patch_shifts
@@ -71,7 +72,12 @@ def weigh(pyramid: Pyramid, placement: Placement, by_markers: bool = False) -> E
     counted = inside(pixels, pyramid.size).all(axis=-1)
     if counted[0].sum() < (1 if by_markers else FEWEST_PATCHES):
         return None
+    in_frame = float(counted[0].mean())
     colours = pyramid.level_for(placement.patch_px, 6).sample(pixels).mean(axis=2)
+    borders = pyramid.level_for(placement.patch_px, 20).sample(border_points(placement)[rows])
+    hidden = borderless(colours[0], borders)
+    if (counted[0] & ~hidden).sum() >= max(LEAST_IN_FRAME * len(rows), FEWEST_PATCHES):
+        counted &= ~hidden
     lab = layout.lab[rows]
     fits = agreement(colours, lab, counted)
     spread = np.linalg.norm(lab[counted[0]].std(axis=0)) + 1
@@ -84,7 +90,7 @@ def weigh(pyramid: Pyramid, placement: Placement, by_markers: bool = False) -> E
         misfit=float(fits.typical_error[0] / spread) if np.isfinite(errors[0]) else np.inf,
         margin=float(min(errors[rival], 1e9) / errors[0]),
         rival=Placement(layout, placement.homography @ moves[rival]),
-        in_frame=float(counted[0].mean()),
+        in_frame=in_frame,
         matching=float((counted[0] & (fits.errors[0] < MATCH_WITHIN * spread)).mean()),
         on_edges=float(certainty[np.abs(shifts) < ON_EDGES_WITHIN].sum() / (certainty.sum() + 1)),
         by_markers=by_markers,

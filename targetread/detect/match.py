@@ -17,6 +17,7 @@ MARGIN_CELLS = 2  # a lattice can be trusted this far past the cells that were s
 MOST_CELLS = 120  # matched at once: more add time and no certainty
 LEAST_SHARE_SEEN = 0.4  # of the cells that were seen, or of the block if it is smaller, must lie on the block
 LEAST_EXPLAINED = 0.55  # of the variance of the nominal colours; a quarter covered leaves about this much
+UNSEEN_WEIGHT = 0.15  # a cell that was not seen as a patch may be covered
 GUESSES_PER_BLOCK = 2
 
 
@@ -83,15 +84,19 @@ def _best_offsets(
         placings.append(np.column_stack([np.full(enough.sum(), number), offsets[enough]]))
     nominal = flat.take(np.concatenate(indices), axis=0)
     design = terms(colours, quadratic=False).astype(np.float32)
-    gram = (nominal[..., 3] @ (design[:, :, None] * design[:, None]).reshape(-1, 16)).reshape(-1, 4, 4)
-    moments = (design.T @ nominal)[..., :3].astype(float)
+    weights = np.maximum(seen, UNSEEN_WEIGHT if seen.sum() >= FEWEST_PATCHES else 1).astype(np.float32)
+    weighted = design * weights[:, None]
+    gram = (nominal[..., 3] @ (weighted[:, :, None] * design[:, None]).reshape(-1, 16)).reshape(-1, 4, 4)
+    moments = (weighted.T @ nominal)[..., :3].astype(float)
     count = gram[:, 0, 0]
-    squares = np.einsum("ijk,ijk->i", nominal, nominal) - count
+    squares = np.einsum("ijk,ijk->ij", nominal, nominal) @ weights - count
     residual = squares - (moments * np.linalg.solve(gram + 1e-3 * np.eye(4), moments)).sum(axis=(1, 2))
     variance = squares - (moments[:, 0] ** 2).sum(axis=1) / np.maximum(count, 1)
     unexplained = np.clip(residual / np.maximum(variance, 1), 1e-2, 1)
     promise = np.where(
-        (count >= FEWEST_PATCHES) & (unexplained < 1 - LEAST_EXPLAINED), (4 - count) * np.log(unexplained), 0
+        (nominal[..., 3].sum(axis=1) >= FEWEST_PATCHES) & (unexplained < 1 - LEAST_EXPLAINED),
+        (4 - count) * np.log(unexplained),
+        0,
     )
     chosen = np.concatenate(placings)
     for best in np.argsort(-promise)[:GUESSES_PER_BLOCK]:

@@ -13,7 +13,7 @@ from ..charts.placement import Placement
 from ..charts.published import published_reference
 from ..color.lab import lab_to_xyz
 from ..errors import InputError, UsageError
-from ..images.image import Image
+from ..images.image import Image, require_rgb
 from ..sample.page import read_page
 from ..tables.readings import Readings
 from ..tables.reference import Reference, Target
@@ -45,7 +45,7 @@ def read_images(
     placements: dict[int, Placement] = {}
     warnings: list[str] = []
     for index, image in enumerate(images):
-        _require_rgb(image)
+        require_rgb(image)
         placement, notes = locate(image, list(pages), None if corners is None else corners[index], wanted)
         layout, number = pages[placement.layout]
         if number in placements:
@@ -66,11 +66,6 @@ def read_images(
     ]
     warnings += [*(reference.warnings if reference else ()), *notes]
     return _joined(parts, layout, target, warnings)
-
-
-def _require_rgb(image: Image) -> None:
-    if image.pixels.shape[2] != 3:
-        raise InputError(image.name, "it is a CMYK image", "Read the chart from the RGB scan or photo")
 
 
 def _nominal_reference(layout: Layout) -> Reference | None:

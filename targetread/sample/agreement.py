@@ -9,7 +9,8 @@ from ..arrays import Floats, Mask
 POWERS = np.array([0.45, 1.0, 2.0])  # one of these brings linear, gamma or flat values near enough to Lab's scale
 TRUSTED_SHARE = 0.75  # the rest may be covered, glared or clipped
 QUADRATIC_FROM = 80  # patches: eight for each of the ten terms
-TRIMMING_ROUNDS = 4
+TRIMMING_ROUNDS = 3
+STARTS, HANDFUL = 24, 6  # with a quarter of the patches spoiled, some handful is clean 99 times in 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +22,7 @@ class Agreement:
     errors: Floats
     """(sets, n) in ΔE*ab."""
     typical_error: Floats
-    """(sets,) the root mean square over the trusted share of the patches."""
+    """(sets,) the root mean square over the trusted share of the patches, allowing for the terms fitted."""
 
 
 def terms(values: Floats, quadratic: bool) -> Floats:
@@ -37,19 +38,39 @@ def agreement(rgb: Floats, lab: Floats, counted: Mask) -> Agreement:
     rgb = np.maximum(rgb, 0).astype(np.float64)
     rgb = rgb / np.maximum(np.where(counted[..., None], rgb, 0).max(axis=1, keepdims=True), 1e-9)
     design = terms(rgb ** POWERS[:, None, None, None], counted.sum(axis=1).max() >= QUADRATIC_FROM)
-    last_trusted = np.maximum(np.ceil(TRUSTED_SHARE * counted.sum(axis=1)).astype(int) - 1, 0)
-    trusted = np.broadcast_to(counted, design.shape[:-1])
-    # Rows that hold the unknowns near zero keep the QR regular when the patches are all alike.
-    ridge = np.broadcast_to(1e-3 * np.eye(design.shape[-1]), (*design.shape[:2], design.shape[-1], design.shape[-1]))
+    trusted = np.broadcast_to(_likely_sound(terms(np.sqrt(rgb), quadratic=False), lab, counted), design.shape[:-1])
     for _ in range(TRIMMING_ROUNDS):
-        q, r = np.linalg.qr(np.concatenate([design * trusted[..., None], ridge], axis=-2))
-        predicted = design @ np.linalg.solve(r, q[..., : len(lab), :].mT @ (lab * trusted[..., None]))
+        predicted = design @ _solved(design * trusted[..., None], lab * trusted[..., None])
         errors = np.linalg.norm(predicted - lab, axis=-1)
-        ranked = np.sort(np.where(counted, errors, np.inf), axis=-1)
-        trusted = counted & (errors <= ranked[:, np.arange(len(rgb)), last_trusted, None])
-    typical = np.sqrt((errors**2 * trusted).sum(axis=-1) / np.maximum(trusted.sum(axis=-1), 1))
+        trusted = _best_share(errors, counted)
+    typical = np.sqrt((errors**2 * trusted).sum(axis=-1) / np.maximum(trusted.sum(axis=-1) - design.shape[-1], 1))
     best = typical.argmin(axis=0), np.arange(len(rgb))
     return Agreement(predicted[best], errors[best], typical[best])
+
+
+def _likely_sound(design: Floats, lab: Floats, counted: Mask) -> Mask:
+    """(sets, n) a start that covered patches have not led astray: the best of some fits to a handful each."""
+    draws = np.random.default_rng(0).random((STARTS, 1, len(lab))) + ~counted
+    handfuls = np.argsort(draws, axis=-1)[..., :HANDFUL]
+    misses = design @ _solved(design[np.arange(len(design))[:, None], handfuls], lab[handfuls]) - lab
+    errors = np.einsum("...c,...c->...", misses, misses)
+    trusted = _best_share(errors, counted)
+    return trusted[(errors * trusted).sum(axis=-1).argmin(axis=0), np.arange(len(design))]
+
+
+def _solved(design: Floats, lab: Floats) -> Floats:
+    """Stacked least squares by QR. Rows that hold the unknowns near zero keep it regular when patches are alike."""
+    unknowns = design.shape[-1]
+    ridge = np.broadcast_to(1e-3 * np.eye(unknowns), (*design.shape[:-2], unknowns, unknowns))
+    q, r = np.linalg.qr(np.concatenate([design, ridge], axis=-2))
+    return np.linalg.solve(r, q[..., :-unknowns, :].mT @ lab)
+
+
+def _best_share(errors: Floats, counted: Mask) -> Mask:
+    """From (tries, sets, n) errors, the counted patches that fit best."""
+    last = np.maximum(np.ceil(TRUSTED_SHARE * counted.sum(axis=1)).astype(int) - 1, 0)
+    ranked = np.sort(np.where(counted, errors, np.inf), axis=-1)
+    return counted & (errors <= ranked[:, np.arange(len(counted)), last, None])
 
 
 def tone_correlation(rgb: Floats, lab: Floats) -> float:

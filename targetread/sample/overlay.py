@@ -12,7 +12,7 @@ from .reduce import reduced
 
 LONGER_SIDE_PX = 1500
 BORDER = 0.08  # of the chart's size, around it
-DARK_MEDIAN = 0.25  # a darker chart is probably linear, and is brightened for the eye
+DARK_MEDIAN = 0.2  # of the patches; a darker chart is probably linear, and is brightened for the eye
 FONT = cv2.FONT_HERSHEY_SIMPLEX
 LEGEND_PX = 44
 WHITE, BLACK = (255, 255, 255), (0, 0, 0)
@@ -29,7 +29,7 @@ MARKS: dict[Flag, tuple[str, tuple[int, int, int]]] = {
 def draw_overlay(image: Image, readings: Readings, page: int) -> Pixels:
     """8-bit RGB of the chart in `image`, which is `readings.images[page]`."""
     assert readings.corners is not None and readings.pages is not None
-    picture, origin, scale = _close_up(image, readings.corners[page])
+    picture, origin, scale = _close_up(image, readings.corners[page], bool(np.median(readings.rgb) < DARK_MEDIAN))
     readings = readings.select(readings.pages == page)
     assert readings.outlines is not None
     outlines = (readings.outlines + 0.5 - origin) * scale - 0.5
@@ -54,13 +54,13 @@ def stacked(overlays: list[Pixels]) -> Pixels:
     return np.vstack([np.pad(overlay, ((0, 0), (0, width - overlay.shape[1]), (0, 0))) for overlay in overlays])
 
 
-def _close_up(image: Image, corners: Floats) -> tuple[Pixels, Floats, float]:
+def _close_up(image: Image, corners: Floats, dark: bool) -> tuple[Pixels, Floats, float]:
     """The chart and a border, with where that starts in the image and its scale."""
     box = corners.min(axis=0) + np.ptp(corners, axis=0) * (0.5 + UNIT_SQUARE[::2] * (1 + 2 * BORDER))
     (left, top), (right, bottom) = box.clip(0, image.pixels.shape[1::-1]).astype(int)
     step = max(1, max(right - left, bottom - top) // LONGER_SIDE_PX)
     small = reduced(Image(image.pixels[top:bottom, left:right], image.full_scale), step)
-    if np.median(small[::8, ::8]) < DARK_MEDIAN:
+    if dark:
         small = np.maximum(small / max(np.quantile(small[::8, ::8], 0.995), 1e-6), 0) ** (1 / 1.8)
     zoom = LONGER_SIDE_PX / max(small.shape[:2])
     picture = cv2.resize(cv2.convertScaleAbs(small, alpha=255), None, fx=zoom, fy=zoom, interpolation=cv2.INTER_LINEAR)

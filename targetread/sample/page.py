@@ -11,10 +11,11 @@ from ..color.lab import xyz_to_lab
 from ..images.image import Image
 from ..tables.readings import Flag, Readings
 from .agreement import tone_correlation
+from .borders import border_points, borderless
 from .clipping import clipped
 from .faults import faults
 from .light import flat_gains, gradient
-from .patches import SAMPLED_SHARE, sample_patches
+from .patches import SAMPLED_SHARE, sample_patches, values_at
 
 FEWEST_PIXELS = 25  # with fewer, noise and the neighbours' blur show in the mean
 MOST_NAMED = 12
@@ -44,7 +45,8 @@ def read_page(image: Image, placement: Placement, xyz: Floats, flat: Image | Non
     gains = flat_gains(flat, image, outlines) if flat else 1
     rgb = samples.mean * gains
     at_limit, ceiling = clipped(samples.pixels.reshape(len(rows), -1, 3))
-    flagged: dict[Flag, Mask] = {"clipped": at_limit, **faults(samples, rgb, expected, at_limit)}
+    hidden = borderless(samples.mean, values_at(image, border_points(placement)[rows]))
+    flagged: dict[Flag, Mask] = {"clipped": at_limit, **faults(samples, rgb, expected, at_limit, hidden)}
     flagged["small"] = samples.area_px < FEWEST_PIXELS
 
     notes = [

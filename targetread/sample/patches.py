@@ -40,6 +40,14 @@ class Samples:
         return (values * self.kept[..., None]).sum(axis=1) / self.kept.sum(axis=1)[:, None]
 
 
+def values_at(image: Image, points: Floats) -> Floats:
+    """(..., 3) the pixels nearest to (..., 2) points, as float32 in 0..1."""
+    x, y = np.moveaxis(np.rint(points).astype(np.intp), -1, 0)
+    height, width = image.pixels.shape[:2]
+    values = image.pixels[y.clip(0, height - 1), x.clip(0, width - 1)].astype(np.float32) / np.float32(image.full_scale)
+    return np.nan_to_num(values, copy=False, posinf=1, neginf=0)
+
+
 def sample_patches(image: Image, outlines: Floats) -> Samples:
     """Sample within (n, 4, 2) quadrilaterals."""
     area_px = np.abs(cross(outlines[:, 2] - outlines[:, 0], outlines[:, 3] - outlines[:, 1])) / 2
@@ -51,10 +59,7 @@ def sample_patches(image: Image, outlines: Floats) -> Samples:
     u = (corner[:, :1] + (serial % count + 0.5) / count) / CELLS
     v = (corner[:, 1:] + serial * GOLDEN % 1) / CELLS
     blend = np.stack([(1 - u) * (1 - v), u * (1 - v), u * v, (1 - u) * v], axis=-1).reshape(-1, 4)
-    x, y = np.moveaxis(np.rint(blend @ outlines).astype(np.intp), -1, 0)
-    height, width = image.pixels.shape[:2]
-    pixels = image.pixels[y.clip(0, height - 1), x.clip(0, width - 1)].astype(np.float32) / np.float32(image.full_scale)
-    pixels = np.nan_to_num(pixels, copy=False, posinf=1, neginf=0).reshape(len(outlines), CELLS**2, count, 3)
+    pixels = values_at(image, blend @ outlines).reshape(len(outlines), CELLS**2, count, 3)
     cells = np.einsum("ijkc->ijc", pixels, dtype=np.float64) / count
 
     distance = np.linalg.norm(cells - np.median(cells, axis=1, keepdims=True), axis=-1)

@@ -15,6 +15,7 @@ from ..errors import UsageError
 from ..files import FilePath, protect_inputs, write_files
 from ..images.image import Image
 from ..images.load import as_image, is_image
+from ..images.provenance import mismatches
 from ..models.model import Model
 from ..sample.overlay import draw_overlay, stacked
 from ..tables.load import load_reference
@@ -23,10 +24,11 @@ from ..tables.reference import Reference, Target
 from ..tables.write import readings_bytes
 
 ImageSource = FilePath | Image | Pixels
+ImageSources = ImageSource | Sequence[ImageSource]
 
 
 def read_chart(
-    images: ImageSource | Sequence[ImageSource],
+    images: ImageSources,
     reference: FilePath | Reference | None = None,
     *,
     chart: FilePath | None = None,
@@ -50,25 +52,24 @@ def read_chart(
     """
     if model is not None and reference is not None:
         raise UsageError("", "a model measures the chart, so a reference has no use", "Give one or the other")
-    if overlay is not None and Path(overlay).suffix.lower() != ".png":
-        raise UsageError(overlay, "an overlay is a PNG file", "End its name in .png")
+    check_overlay_name(overlay)
     protect_inputs([output, overlay], [*listed(images), reference, chart, flat])
     readings, loaded = read_sources(images, reference, chart, corners, flat, edition)
     if model is not None:
         readings = _measured(readings, model)
     contents = {output: readings_bytes(readings, Path(output).suffix)} if output else {}
     if overlay:
-        contents[overlay] = bytes(imagecodecs.png_encode(stacked(overlays(loaded, readings)), level=3))
+        contents[overlay] = overlay_bytes(overlays(loaded, readings))
     write_files(contents)
     return readings
 
 
-def listed(images: ImageSource | Sequence[ImageSource]) -> list[ImageSource]:
+def listed(images: ImageSources) -> list[ImageSource]:
     return list(images) if isinstance(images, Sequence) and not isinstance(images, str) else [images]
 
 
 def read_sources(
-    images: ImageSource | Sequence[ImageSource],
+    images: ImageSources,
     reference: FilePath | Reference | None,
     chart: FilePath | None,
     corners: ArrayLike | None,
@@ -94,6 +95,15 @@ def overlays(images: Sequence[Image], readings: Readings) -> list[Pixels]:
     return [draw_overlay(image, readings, page) for page, image in enumerate(images)]
 
 
+def check_overlay_name(path: FilePath | None) -> None:
+    if path is not None and Path(path).suffix.lower() != ".png":
+        raise UsageError(path, "an overlay is a PNG file", "End its name in .png")
+
+
+def overlay_bytes(pictures: list[Pixels]) -> bytes:
+    return bytes(imagecodecs.png_encode(stacked(pictures), level=3))
+
+
 def _corner_points(corners: ArrayLike | None, images: int) -> Floats | None:
     if corners is None:
         return None
@@ -109,4 +119,5 @@ def _measured(readings: Readings, model: Model) -> Readings:
     device = model.capture.device or "device"
     target = Target(f"measured with a profiled {device}, not with a spectrophotometer", origin="scanned")
     warnings = [f"The colours were {target.description}: they are only as good as its model is on these inks."]
+    warnings += mismatches(model.capture, readings.capture)
     return replace(readings, xyz=model.to_xyz(readings.rgb), target=target, warnings=(*readings.warnings, *warnings))

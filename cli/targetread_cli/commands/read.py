@@ -1,3 +1,5 @@
+"""`targetread read`."""
+
 from __future__ import annotations
 
 import math
@@ -9,7 +11,7 @@ import typer
 import targetread as tr
 
 from .. import console, options
-from ..chart_summary import chart_lines
+from ..chart_summary import chart_json, chart_lines
 
 
 def run(
@@ -45,8 +47,7 @@ def run(
     )
     patches = _patches(readings)
     if as_json:
-        answer = {"chart": readings.chart, "reference": vars(readings.target), "corners": readings.corners}
-        console.say_json(answer | {"patches": patches, "warnings": readings.warnings})
+        console.say_json(chart_json(readings) | {"patches": patches, "warnings": readings.warnings})
         return
     if not output and not overlay:
         rows = [[p["id"], *(f"{value:.4f}" for value in p["rgb"]), " ".join(p["flags"])] for p in patches]

@@ -1,0 +1,90 @@
+"""The main job: from a capture of a chart to a model, an ICC profile, the readings and a report."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal
+
+from numpy.typing import ArrayLike
+
+from ..errors import UsageError
+from ..export.icc import icc_bytes, icc_warnings
+from ..export.save import describe
+from ..files import FilePath, protect_inputs, write_files
+from ..models.file import model_bytes
+from ..models.fitting import fit
+from ..models.model import Model
+from ..report.profile import profile_page
+from ..tables.load import load_readings
+from ..tables.readings import Readings
+from ..tables.reference import Reference
+from ..tables.write import readings_bytes
+from .read import ImageSource, ImageSources, check_overlay_name, listed, overlay_bytes, overlays, read_sources
+
+SUFFIXES = (".json", ".icc", ".ti3", ".html")
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """What `profile` made."""
+
+    model: Model
+    readings: Readings
+    files: tuple[Path, ...]
+    warnings: tuple[str, ...]
+    """Of reading, fitting and exporting together."""
+
+
+def profile(
+    images: ImageSources,
+    reference: FilePath | Reference | None = None,
+    *,
+    output: FilePath,
+    chart: FilePath | None = None,
+    corners: ArrayLike | None = None,
+    flat: ImageSource | None = None,
+    edition: str | None = None,
+    overlay: FilePath | None = None,
+    method: str = "auto",
+    test: FilePath | Readings | None = None,
+    fixed_light: bool = False,
+    white: Literal["absolute", "chart"] = "absolute",
+) -> Profile:
+    """Read a chart, fit a model, and write `output` with .json, .icc, .ti3 and .html added: all of them or none.
+
+    The other arguments are those of `read_chart` and `fit`. `white="chart"` makes the chart's white pure white in the
+    model and the ICC profile, for pictures to look at.
+    """
+    if white not in ("absolute", "chart"):
+        raise UsageError("", f"there is no white {white!r}", "Choose absolute or chart")
+    check_overlay_name(overlay)
+    model_path, icc_path, readings_path, page_path = paths = _paths(Path(output))
+    protect_inputs([*paths, overlay], [*listed(images), reference, chart, flat, test])
+    checked = test if test is None or isinstance(test, Readings) else load_readings(test)
+    readings, loaded = read_sources(images, reference, chart, corners, flat, edition)
+    if not readings.usable.any():
+        cause = "the chart was found, but its colours differ from batch to batch, so it needs its reference"
+        raise UsageError(readings.name, cause, "Name the reference file of the batch printed on it, after the image")
+
+    absolute = fit(readings, method, test=checked, fixed_light=fixed_light)
+    model = absolute.with_chart_white() if white == "chart" else absolute
+    icc = icc_bytes(model, describe(model, icc_path))
+    warnings = tuple(dict.fromkeys((*readings.warnings, *model.warnings, *icc_warnings(model, icc))))
+    pictures = overlays(loaded, readings)
+    contents = {
+        model_path: model_bytes(model),
+        icc_path: icc,
+        readings_path: readings_bytes(readings, readings_path.suffix),
+        page_path: profile_page(replace(absolute, warnings=warnings), readings, pictures).encode(),
+    }
+    if overlay:
+        contents[Path(overlay)] = overlay_bytes(pictures)
+    write_files(contents)
+    return Profile(model, readings, tuple(contents), warnings)
+
+
+def _paths(output: Path) -> list[Path]:
+    """`scanner.icc` means `scanner`, while the dot in `scanner.2026` is part of the name."""
+    name = output.stem if output.suffix.lower() in SUFFIXES else output.name
+    if name in ("", ".."):
+        raise UsageError(output, "it is a folder, not a name for the files", "Add a name, such as scanner")
+    return [output.with_name(name + suffix) for suffix in SUFFIXES]
