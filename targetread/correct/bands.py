@@ -12,7 +12,8 @@ from ..arrays import Pixels
 from ..images.page import PREMULTIPLIED_ALPHA, Page
 from .transform import Transform
 
-Item, Result = TypeVar("Item"), TypeVar("Result")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 BYTES_IN_FLIGHT = 48 << 20
 """Of input bands between reading and writing, for one image. Each may be copied a few times on its way."""

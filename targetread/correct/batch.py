@@ -11,7 +11,7 @@ from queue import Empty, SimpleQueue
 from typing import Literal
 
 from ..errors import OutputError, TargetreadError, UsageError
-from ..files import PARTIAL_SUFFIX, FilePath
+from ..files import PARTIAL_SUFFIX, FilePath, protect_inputs
 from ..models.load import load_model
 from ..models.model import Model
 from ..version import __version__
@@ -24,6 +24,7 @@ from .settings import Compression, OutputFormat, Settings
 
 Outcome = Correction | TargetreadError
 
+TABLE_NAME = "each-chart.csv"
 MAX_FILES_AT_ONCE = 8
 """More would not be faster on any one disk, and a JPEG or RAW file is held whole. Spare cores share each file."""
 _PROGRESS_SECONDS = 0.2  # also how soon Ctrl-C is noticed on Windows, where a wait cannot be interrupted
@@ -190,11 +191,13 @@ def correct_batch(
         raise UsageError("", "there is no model to apply", "Give one, or use the chart in each frame (--each-chart)")
     paths = [Path(inputs)] if isinstance(inputs, str | os.PathLike) else [Path(path) for path in inputs]
     tasks, failures = plan_tasks(paths, folder, settings)
+    table = folder / TABLE_NAME if each_chart and tasks else None
+    protect_inputs([table], [reference, chart])
     outcomes = _run(job, tasks, folder, scheduler, progress or (lambda *_: None))
+    if table:
+        write_table(table, [task.source for task in tasks], outcomes)
     return Batch(
         corrections=tuple(outcome for outcome in outcomes if isinstance(outcome, Correction)),
         failures=(*failures, *(outcome for outcome in outcomes if isinstance(outcome, TargetreadError))),
-        table=write_table(folder, [task.source for task in tasks], outcomes, [reference])
-        if each_chart and tasks
-        else None,
+        table=table,
     )

@@ -29,7 +29,7 @@ class Job:
 
     def _correct(self, source: Path, output: Path, threads: int, progress: Callable[[float], None]) -> Correction:
         given = self.model if isinstance(self.model, Model) else self.model.base
-        with open_source(source, given and given.capture.raw_decoding) as opened:
+        with open_source(source, given.capture.raw_decoding if given else None) as opened:
             if isinstance(self.model, Model):
                 return write_corrected(self.model, opened, output, self.settings, threads, progress)
             model, before, after = self.model(opened)

@@ -6,6 +6,7 @@ The arguments are bare pointers and nothing can raise, so the compiled code need
 see `machine.py`. `Transform` says what the tables and numbers mean.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numba
@@ -18,10 +19,12 @@ from .machine import BLOCK
 
 f32 = np.float32
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "nnan", "nsz"}}
-_inlined = numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
+_INLINING: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_inlined = numba.njit(**_INLINING, **_OPTIONS)
+_intrinsic: Any = intrinsic  # its first argument is not passed by callers, which type checkers do not know
 
-# The work area holds rows of BLOCK floats: three of values, four of weights, and four for the blended vectors.
-WEIGHTS, BLENDED = 3 * BLOCK, 7 * BLOCK
+# `work` holds rows of BLOCK numbers: three of values, four of weights and three of corners.
+WEIGHTS, CORNERS = 3 * BLOCK, 7 * BLOCK
 # Where each group begins among the numbers.
 STRIDES, LAST_CELLS, TO_LINEAR, CURVE, TO_SAMPLES, LOWEST, HIGHEST, SLACK = 0, 3, 6, 18, 24, 36, 39, 42
 
@@ -29,9 +32,9 @@ _KNEE = 6 / 29
 
 
 def _interpolant(function: Any, low: float, high: float, degree: int) -> tuple[np.float32, ...]:
-    """The coefficients, highest power first, of a polynomial that is near the best for `function`."""
+    """The coefficients, lowest power first, of a polynomial that is near the best for `function`."""
     series = np.polynomial.Chebyshev.interpolate(function, degree, (low, high))
-    return tuple(series.convert(kind=np.polynomial.Polynomial).coef[::-1].astype(f32))
+    return tuple(series.convert(kind=np.polynomial.Polynomial).coef.astype(f32))
 
 
 # Together these give a power to within a fifth of a 16-bit step.
@@ -39,9 +42,9 @@ _LOG2 = _interpolant(lambda t: np.log2(1.5 + t), -0.5, 0.5, 6)
 _EXP2 = _interpolant(np.exp2, 0, 1, 5)
 
 
-@intrinsic
+@_intrinsic
 def _cast(_: Any, pointer: Any, kind: Any) -> Any:
-    """An untyped pointer as a pointer to `kind`."""
+    """Any pointer as a pointer to `kind`."""
     typed = types.CPointer(kind.instance_type)
 
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
@@ -50,24 +53,62 @@ def _cast(_: Any, pointer: Any, kind: Any) -> Any:
     return typed(pointer, kind), generate
 
 
-@intrinsic
-def _blend(_: Any, work: Any, place: Any, nodes: Any, corners: Any, weights: Any) -> Any:
-    """work[place : place + 4] = the sum of nodes[corner : corner + 4] * weight, on vectors of four floats."""
+@_intrinsic
+def _look_up_four(_: Any, work: Any, first: Any, table: Any) -> Any:
+    """Replace four indices by their entries, in seven memory accesses. This beats x86's own gather instruction."""
 
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        work, place, nodes, corners, weights = arguments
-        vector, first_lane = ir.VectorType(ir.FloatType(), 4), ir.Constant(ir.VectorType(ir.IntType(32), 4), None)
-        total = None
-        for corner in range(4):
-            address = builder.gep(nodes, [builder.extract_value(corners, corner)])
-            node = builder.load(builder.bitcast(address, vector.as_pointer()), align=4)
-            weight = builder.insert_element(vector(None), builder.extract_value(weights, corner), ir.IntType(32)(0))
-            term = builder.fmul(node, builder.shuffle_vector(weight, weight, first_lane), flags=["contract"])
-            total = term if total is None else builder.fadd(total, term, flags=["contract"])
-        builder.store(total, builder.bitcast(builder.gep(work, [place]), vector.as_pointer()), align=4)
+        work, first, table = arguments
+        entries, lane, pair = ir.VectorType(ir.FloatType(), 4)(None), ir.IntType(32), ir.IntType(64)
+        place = builder.gep(work, [first])
+        for half in range(2):
+            both = builder.load(builder.gep(builder.bitcast(place, pair.as_pointer()), [lane(half)]), align=4)
+            indices = builder.and_(both, pair(0xFFFFFFFF)), builder.lshr(both, pair(32))  # numba is little-endian
+            for number, index in enumerate(indices, 2 * half):
+                entries = builder.insert_element(entries, builder.load(builder.gep(table, [index])), lane(number))
+        builder.store(entries, builder.bitcast(place, entries.type.as_pointer()), align=4)
         return context.get_dummy_value()
 
-    return types.void(work, place, nodes, corners, weights), generate
+    return types.void(work, first, table), generate
+
+
+@_intrinsic
+def _blend_four(_: Any, work: Any, first: Any, nodes: Any, diagonal: Any) -> Any:
+    """Set the values of four pixels from their corners and weights. LLVM finds none of this by itself.
+
+    A node is padded to four floats, so that it is one load. The four pixels' nodes are joined into a vector of
+    sixteen, which LLVM cuts to the processor's width, and the sum is parted into a row for each channel.
+    """
+
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        work, first, nodes, diagonal = arguments
+        vector, integer = ir.VectorType(ir.FloatType(), 4), ir.IntType(32)
+
+        def place(base: Any, offset: Any, kind: Any) -> Any:
+            return builder.bitcast(builder.gep(base, [offset]), kind.as_pointer())
+
+        def in_work(offset: int, kind: Any) -> Any:
+            return place(work, builder.add(first, first.type(offset)), kind)
+
+        def mix(a: Any, b: Any, lanes: Sequence[int]) -> Any:
+            return builder.shuffle_vector(a, b, ir.VectorType(integer, len(lanes))(list(lanes)))
+
+        path = [
+            [builder.sext(builder.load(in_work(CORNERS + row * BLOCK + i, integer)), diagonal.type) for i in range(4)]
+            for row in range(3)
+        ]
+        total = None
+        for row, corners in enumerate([*path, [builder.add(origin, diagonal) for origin in path[0]]]):
+            a, b, c, d = (builder.load(place(nodes, corner, vector), align=16) for corner in corners)
+            joined = mix(mix(a, b, range(8)), mix(c, d, range(8)), range(16))
+            weights = builder.load(in_work(WEIGHTS + row * BLOCK, vector), align=4)
+            term = builder.fmul(joined, mix(weights, weights, [i // 4 for i in range(16)]), flags=["contract"])
+            total = term if total is None else builder.fadd(total, term, flags=["contract"])
+        for channel in range(3):
+            builder.store(mix(total, total, range(channel, 16, 4)), in_work(channel * BLOCK, vector), align=4)
+        return context.get_dummy_value()
+
+    return types.void(work, first, nodes, diagonal), generate
 
 
 @_inlined
@@ -96,11 +137,22 @@ def _affine(rows: Any, channel: int, x: Any, y: Any, z: Any) -> Any:
 
 
 @_inlined
-def _look_up(source: Any, first: int, step: int, count: int, table: Any, codes: int, work: Any) -> None:
+def _widen(source: Any, first: int, step: int, count: int, codes: int, work: Any) -> None:
+    rows = _cast(work, types.int32)
     for i in range(count):
         at = first + i * step
-        red, green, blue = table[source[at]], table[codes + source[at + 1]], table[2 * codes + source[at + 2]]
-        work[i], work[BLOCK + i], work[2 * BLOCK + i] = red, green, blue
+        rows[i], rows[BLOCK + i], rows[2 * BLOCK + i] = source[at], codes + source[at + 1], 2 * codes + source[at + 2]
+    for i in range(count, BLOCK):
+        rows[i] = rows[BLOCK + i] = rows[2 * BLOCK + i] = 0
+
+
+@_inlined
+def _load(source: Any, first: int, step: int, count: int, codes: int, work: Any) -> None:
+    """Each sample as its index in the table."""
+    if step == 3:  # as a constant, it lets the loads be vectorised
+        _widen(source, first, 3, count, codes, work)
+    else:
+        _widen(source, first, step, count, codes, work)
 
 
 @_inlined
@@ -110,11 +162,11 @@ def _cell(position: Any, last: Any) -> Any:
 
 
 @_inlined
-def _locate(work: Any, corners: Any, numbers: Any) -> None:
+def _locate(work: Any, numbers: Any) -> None:
     """The tetrahedron around each position: the path through its cell that takes the largest fraction first."""
     stride_x, stride_y, stride_z = _three(numbers, STRIDES)
     last_x, last_y, last_z = _three(numbers, LAST_CELLS)
-    diagonal = stride_x + stride_y + stride_z
+    diagonal, corners = stride_x + stride_y + stride_z, _cast(work, types.int32)
     for i in range(BLOCK):
         x, y, z = work[i], work[BLOCK + i], work[2 * BLOCK + i]
         cell_x, cell_y, cell_z = _cell(x, last_x), _cell(y, last_y), _cell(z, last_z)
@@ -123,9 +175,9 @@ def _locate(work: Any, corners: Any, numbers: Any) -> None:
         most, least, middle = _greater(upper, z), _lesser(lower, z), _greater(lower, _lesser(upper, z))
         upper_stride, lower_stride = (stride_x, stride_y) if x > y else (stride_y, stride_x)
         origin = cell_x * stride_x + cell_y * stride_y + cell_z * stride_z
-        corners[i] = np.int32(origin)
-        corners[BLOCK + i] = np.int32(origin + (upper_stride if upper > z else stride_z))
-        corners[2 * BLOCK + i] = np.int32(origin + diagonal - (lower_stride if lower < z else stride_z))
+        corners[CORNERS + i] = np.int32(origin)
+        corners[CORNERS + BLOCK + i] = np.int32(origin + (upper_stride if upper > z else stride_z))
+        corners[CORNERS + 2 * BLOCK + i] = np.int32(origin + diagonal - (lower_stride if lower < z else stride_z))
         work[WEIGHTS + i] = f32(1) - most
         work[WEIGHTS + BLOCK + i] = most - middle
         work[WEIGHTS + 2 * BLOCK + i] = middle - least
@@ -133,55 +185,59 @@ def _locate(work: Any, corners: Any, numbers: Any) -> None:
 
 
 @_inlined
-def _interpolate(work: Any, corners: Any, nodes: Any, numbers: Any) -> None:
+def _interpolate(work: Any, nodes: Any, numbers: Any) -> None:
     diagonal = np.int64(numbers[STRIDES] + numbers[STRIDES + 1] + numbers[STRIDES + 2])
-    for i in range(BLOCK):
-        origin, at = np.int64(corners[i]), WEIGHTS + i
-        path = origin, np.int64(corners[BLOCK + i]), np.int64(corners[2 * BLOCK + i]), origin + diagonal
-        weights = work[at], work[at + BLOCK], work[at + 2 * BLOCK], work[at + 3 * BLOCK]
-        _blend(work, BLENDED + 4 * i, nodes, path, weights)
+    for group in range(BLOCK // 4):
+        _blend_four(work, 4 * group, nodes, diagonal)
 
 
 @_inlined
-def _expand(value: Any, cubed: bool) -> Any:
+def _expand(work: Any) -> None:
     """The inverse of Lab's cube root."""
-    linear = value * value * value if value > f32(_KNEE) else f32(3 * _KNEE**2) * (value - f32(4 / 29))
-    return linear if cubed else value
+    for i in range(3 * BLOCK):
+        root = work[i]
+        work[i] = root * root * root if root > f32(_KNEE) else f32(3 * _KNEE**2) * (root - f32(4 / 29))
 
 
 @_inlined
-def _linearise(work: Any, numbers: Any, cubed: bool) -> None:
+def _linearise(work: Any, numbers: Any) -> None:
     rows = _affine_rows(numbers, TO_LINEAR)
     for i in range(BLOCK):
-        at = BLENDED + 4 * i
-        x, y, z = _expand(work[at], cubed), _expand(work[at + 1], cubed), _expand(work[at + 2], cubed)
+        x, y, z = work[i], work[BLOCK + i], work[2 * BLOCK + i]
         work[i] = _affine(rows, 0, x, y, z)
         work[BLOCK + i] = _affine(rows, 1, x, y, z)
         work[2 * BLOCK + i] = _affine(rows, 2, x, y, z)
 
 
 @_inlined
-def _power(base: Any, exponent: Any) -> Any:
-    """Through the bits of a float, since neither a table nor the C library's function can be vectorised well."""
-    bits = f32(base).view(np.int32)
-    t = np.int32(bits & 0x7FFFFF | 0x3F800000).view(f32) - f32(1.5)
-    a, b = _LOG2, _EXP2
-    mantissa_log = (((((a[0] * t + a[1]) * t + a[2]) * t + a[3]) * t + a[4]) * t + a[5]) * t + a[6]
-    log = exponent * (f32(np.int32((bits >> 23) - 127)) + mantissa_log)
-    whole = np.floor(log)
-    t = log - whole
-    scale = np.int32((np.int32(whole) + 127) << 23).view(f32)
-    return scale * (((((b[0] * t + b[1]) * t + b[2]) * t + b[3]) * t + b[4]) * t + b[5])
+def _log2(value: Any) -> Any:
+    """From the bits of the float. The terms are paired (Estrin's scheme), so that few wait for one another."""
+    bits = f32(value).view(np.int32)
+    t, c = np.int32(bits & 0x7FFFFF | 0x3F800000).view(f32) - f32(1.5), _LOG2
+    square = t * t
+    low, high = c[0] + c[1] * t + square * (c[2] + c[3] * t), c[4] + c[5] * t + square * c[6]
+    return f32(np.int32((bits >> 23) - 127)) + low + square * square * high
+
+
+@_inlined
+def _exp2(value: Any) -> Any:
+    whole = np.floor(value)
+    t, c = value - whole, _EXP2
+    square = t * t
+    fraction = c[0] + c[1] * t + square * (c[2] + c[3] * t + square * (c[4] + c[5] * t))
+    return np.int32((np.int32(whole) + 127) << 23).view(f32) * fraction
 
 
 @_inlined
 def _encode(work: Any, numbers: Any) -> None:
+    """The power is worked out, since neither a table nor the C library's function can be vectorised well."""
     exponent, gain, offset = _three(numbers, CURVE)
     knee, slope, intercept = _three(numbers, CURVE + 3)
     for i in range(3 * BLOCK):
-        linear = work[i]
-        curved, straight = gain * _power(_greater(linear, knee), exponent) + offset, slope * linear + intercept
-        work[i] = curved if linear > knee else straight
+        work[WEIGHTS + i] = exponent * _log2(_greater(work[i], knee))
+    for i in range(3 * BLOCK):
+        curved, straight = gain * _exp2(work[WEIGHTS + i]) + offset, slope * work[i] + intercept
+        work[i] = curved if work[i] > knee else straight
 
 
 @_inlined
@@ -228,7 +284,7 @@ def _store(target: Any, first: int, step: int, count: int, work: Any) -> None:
 
 
 def _convert(
-    source: Any, target: Any, table: Any, nodes: Any, numbers: Any, work: Any, corners: Any,
+    source: Any, target: Any, table: Any, nodes: Any, numbers: Any, work: Any,
     pixels: int, channels: int, source_size: int, target_size: int, cubed: int,
 ) -> int:  # fmt: skip
     """Write the first three of `channels` samples of each pixel, and return how many pixels were clipped."""
@@ -236,14 +292,16 @@ def _convert(
     for block in range((pixels + BLOCK - 1) // BLOCK):
         first, count = block * BLOCK * channels, min(BLOCK, pixels - block * BLOCK)
         if source_size == 1:
-            _look_up(_cast(source, types.uint8), first, channels, count, table, 256, work)
+            _load(_cast(source, types.uint8), first, channels, count, 256, work)
         else:
-            _look_up(_cast(source, types.uint16), first, channels, count, table, 65536, work)
-        for i in range(count, BLOCK):
-            work[i] = work[BLOCK + i] = work[2 * BLOCK + i] = f32(0)
-        _locate(work, corners, numbers)
-        _interpolate(work, corners, nodes, numbers)
-        _linearise(work, numbers, cubed != 0)
+            _load(_cast(source, types.uint16), first, channels, count, 65536, work)
+        for group in range(3 * BLOCK // 4):
+            _look_up_four(work, 4 * group, table)
+        _locate(work, numbers)
+        _interpolate(work, nodes, numbers)
+        if cubed:
+            _expand(work)
+        _linearise(work, numbers)
         _encode(work, numbers)
         clipped += _clamp(work, numbers, count)
         if target_size == 1:
@@ -257,6 +315,6 @@ def _convert(
 
 def compile_kernel() -> tuple[str, str]:
     """The kernel as optimised LLVM assembly for this processor, and the name of its C function."""
-    pointers = [types.voidptr] * 2 + [types.CPointer(types.float32)] * 4 + [types.CPointer(types.int32)]
+    pointers = [types.voidptr] * 2 + [types.CPointer(types.float32)] * 4
     compiled = numba.cfunc(types.int64(*pointers, *[types.int64] * 5), **_OPTIONS)(_convert)
     return compiled.inspect_llvm(), compiled.native_name

@@ -20,11 +20,11 @@ from ..files import write_files
 
 BLOCK = 256
 """Pixels. The work area for so many stays in the first-level cache."""
-WORK_ROWS, CORNER_ROWS = 11, 3
-"""The sizes of the kernel's two work areas, in blocks of four-byte numbers."""
+WORK_FLOATS = 10 * BLOCK
+"""The size of the kernel's work area."""
 
 _ENTRY = "targetread_convert"
-_SIGNATURE = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_void_p] * 7, *[ctypes.c_int64] * 5)
+_SIGNATURE = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_void_p] * 6, *[ctypes.c_int64] * 5)
 _DIGEST_BYTES = hashlib.sha256().digest_size
 _loading = threading.Lock()
 
@@ -54,7 +54,17 @@ def _compile(llvm: Any, machine: Any) -> bytes:
 
     assembly, name = compile_kernel()
     module = llvm.parse_assembly(assembly)
-    module.get_function(name).name = _ENTRY
+    for function in module.functions:
+        if function.name == name:
+            function.name = _ENTRY
+        elif not function.is_declaration:
+            function.linkage = "internal"
+    # numba's wrapper reports errors through Python. These passes see that none can arise, and remove those calls.
+    passes = llvm.create_new_module_pass_manager()
+    passes.add_ipsccp_pass()
+    passes.add_simplify_cfg_pass()
+    passes.add_global_dead_code_eliminate_pass()
+    passes.run(module, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options()))
     return machine.emit_object(module)
 
 

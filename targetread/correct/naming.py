@@ -5,7 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import count, takewhile
 from pathlib import Path
 
 from ..errors import InputError, OutputError, TargetreadError
@@ -39,7 +39,8 @@ def _by_folder(tasks: list[Task]) -> list[Task]:
     for task in tasks:
         roots_by_name.setdefault(_key(task.name), set()).add(task.root)
     roots = {root for sharing in roots_by_name.values() if len(sharing) > 1 for root in sharing}
-    common = len(os.path.commonprefix([root.parts for root in roots]))
+    levels = zip(*(root.parts for root in roots), strict=False)
+    common = len(list(takewhile(lambda names: len(set(names)) == 1, levels)))
     return [
         replace(task, name=Path(*task.root.parts[max(1, common) :], task.name), renamed=True)
         if task.root in roots

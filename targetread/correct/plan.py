@@ -116,15 +116,16 @@ def _refinements(stages: tuple[Stage, ...], leading: int) -> Iterator[tuple[Plan
     """Ever finer grids with their errors. A coarse trial chooses the spacing and whether to hold cube roots."""
     rgb, lab = _probes(stages)
 
-    def attempt(split: int, power: int, cubed: bool, size: int) -> tuple[Plan, Floats]:
+    def attempt(choice: tuple[int, int, bool], size: int) -> tuple[Plan, Floats]:
+        split, power, cubed = choice
         plan = _sampled(stages[:split], stages[split:], power, cubed, size)
         return plan, de76(xyz_to_lab(plan(rgb)), lab) if len(rgb) else np.zeros(1)
 
     choices = [
         (split, power, cubed) for split in sorted({0, leading}) for power in _SPACINGS for cubed in (False, True)
     ]
-    best = min(choices, key=lambda choice: np.mean(attempt(*choice, GRID_SIZES[0] // 2 + 1)[1] ** 2))
-    return (attempt(*best, size) for size in GRID_SIZES)
+    best = min(choices, key=lambda choice: np.mean(attempt(choice, GRID_SIZES[0] // 2 + 1)[1] ** 2))
+    return (attempt(best, size) for size in GRID_SIZES)
 
 
 def make_plan(stages: tuple[Stage, ...]) -> tuple[Plan, tuple[str, ...]]:
@@ -135,7 +136,6 @@ def make_plan(stages: tuple[Stage, ...]) -> tuple[Plan, tuple[str, ...]]:
     for plan, errors in _refinements(stages, leading):
         if errors.mean() <= MEAN_DE76 and errors.max() <= MAX_DE76:
             return plan, ()
-    assert plan is not None
     warning = (
         f"The model bends too sharply to be followed exactly: pixels depart from it by ΔE*ab {errors.mean():.2f} on "
         f"average, and by up to {errors.max():.1f}."

@@ -16,7 +16,7 @@ OutputFormat = Literal["tiff", "png", "jpeg"]
 Compression = Literal["none", "lzw", "zip"]
 
 _COMPRESSIONS = {"none": UNCOMPRESSED, "lzw": LZW, "zip": DEFLATE}
-_DEPTHS = {8: np.dtype(np.uint8), 16: np.dtype(np.uint16), 32: np.dtype(np.float32)}
+_DEPTHS: dict[int, np.dtype] = {8: np.dtype(np.uint8), 16: np.dtype(np.uint16), 32: np.dtype(np.float32)}
 _FORMAT_DEPTHS = {"tiff": (8, 16, 32), "png": (8, 16), "jpeg": (8,)}
 _TIFF_SPACES = ("lab", "xyz")
 

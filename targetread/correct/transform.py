@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Pixels
 from ..models.model import Model
 from .encoding import Encoding, encoding
-from .machine import BLOCK, CORNER_ROWS, WORK_ROWS, kernel
+from .machine import WORK_FLOATS, kernel
 from .plan import make_plan
 
 _FLOAT = np.dtype(np.float32)
@@ -66,8 +67,8 @@ class Converter:
             raise ValueError("the kernel needs contiguous arrays of one shape")
         if self.table.shape[1] != 256**source.itemsize:
             raise ValueError("the table is for another depth")
-        work, channels = _aligned((WORK_ROWS + CORNER_ROWS) * BLOCK), source.shape[-1]
-        arrays = source, target, self.table, self.transform.nodes, self.numbers, work, work[WORK_ROWS * BLOCK :]
+        work, channels = _aligned(WORK_FLOATS), source.shape[-1]
+        arrays = source, target, self.table, self.transform.nodes, self.numbers, work
         sizes = source.size // channels, channels, source.itemsize, target.itemsize
         return kernel()(*(array.ctypes.data for array in arrays), *sizes, self.transform.plan.cubed)
 
@@ -96,7 +97,7 @@ class Transform:
         direct = source.kind == "u" and source.itemsize <= 2
         table = self._table(256**source.itemsize, full_scale) if direct else self._table(65536, _SIXTEEN_BITS)
         output, (first, second, third, _) = encoding(space, target), self.plan.nodes.shape
-        groups = [
+        groups: list[ArrayLike] = [
             [4 * second * third, 4 * third, 4, first - 2, second - 2, third - 2],
             (self.plan.to_xyz @ output.to_linear).ravel(),
             output.curve,

@@ -135,7 +135,9 @@ class DirectoryReader:
             raise ValueError("a directory is malformed")
         table = self._take(offset + self._count.size, count * self._entry.size)
         link = self._stream.read(self._pointer.size).ljust(self._pointer.size, b"\0")
-        fields, children, lost = {}, {}, []
+        fields: dict[int, Field] = {}
+        children: dict[int, Directory] = {}
+        lost: list[int] = []
         for tag, kind, length, value in self._entry.iter_unpack(table):
             try:
                 size, (place,) = length * _size(kind), self._pointer.unpack(value)

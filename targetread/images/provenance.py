@@ -11,6 +11,8 @@ from .tags import Tag
 VALUE_RANGE = "value range"
 """The setting that a chart has when its 16-bit samples use only their lowest 12 bits."""
 TWELVE_BITS = 4095
+EXPOSURE_SETTINGS = ("exposure time", "aperture", "ISO", "white balance")
+"""The settings whose change a gain for each channel makes up for."""
 
 
 def profile_description(profile: bytes) -> str:

@@ -14,7 +14,7 @@ from ..errors import InputError
 from .directory import Directory, DirectoryReader, parse_exif
 from .jpeg import jpeg_tags, segments
 from .limits import MAX_LOADED_PIXELS, check_size, damaged
-from .page import Page, Source
+from .page import Color, Page, Source
 from .tags import Tag
 
 DECODING = {"tone": "linear", "white_balance": "none", "color": "camera", "scale": "white level", "demosaic": "AHD"}
@@ -85,6 +85,6 @@ def open_raw(name: str, stream: BinaryIO, wanted: Mapping[str, str]) -> Source:
     height, width, channels = pixels.shape
     if channels not in (1, 3):
         raise InputError(name, "its sensor has four colours", "Develop it to a linear RGB TIFF first")
-    color = "rgb" if channels == 3 else "grey"
-    page = Page(height, width, pixels.dtype, color, (), 65535, height, lambda: iter([lambda: pixels]), tags)  # type: ignore[arg-type]
+    color: Color = "rgb" if channels == 3 else "grey"
+    page = Page(height, width, pixels.dtype, color, (), 65535, height, lambda: iter([lambda: pixels]), tags)
     return Source(name, "raw", (page,), page, raw_decoding=decoding)

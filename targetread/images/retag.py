@@ -75,7 +75,8 @@ def start_stream(stream: BinaryIO, tags: Directory, big: bool = False) -> tuple[
 
 def exif_block(tags: Directory, most: int) -> tuple[bytes, list[str]]:
     """The tags as an EXIF block of at most `most` bytes, with warnings for what had to go."""
-    tags, dropped = tags.without(STORAGE_TAGS | _NOT_IN_EXIF), []
+    tags = tags.without(STORAGE_TAGS | _NOT_IN_EXIF)
+    dropped: list[str] = []
     while tags.fields or tags.children:
         stream = io.BytesIO()
         writer, warnings = start_stream(stream, tags)

@@ -43,7 +43,7 @@ class TiffSink:
             segment = imagecodecs.floatpred_encode(segment, axis=-2)  # it fixes a byte order of its own
         else:
             segment = imagecodecs.delta_encode(segment, axis=-2) if storage.predictor else segment
-            segment = segment.astype(segment.dtype.newbyteorder(self._order), copy=False)
+            segment = segment.astype(segment.dtype.newbyteorder("<" if self._order == "<" else ">"), copy=False)
         rows = segment.reshape(len(segment), -1).view(np.uint8)
         if storage.compression == PACKBITS:
             return imagecodecs.packbits_encode(rows, axis=-1)
