@@ -5,25 +5,26 @@ The media white is D50 and the values are absolute, so every rendering intent gi
 
 from typing import Literal
 
+from ..color.icc import CHART_WHITE_TAG, find_tag
 from ..models.icc import profile_xyz
 from ..models.model import Model
 from .matrix import curve_and_matrix_tags
 from .probes import FAITHFUL_MAX_DE00, chart_probes, departure, errors
 from .table import table_tags
-from .tags import XYZ_CEILING, assemble
+from .tags import XYZ_CEILING, assemble, xyz_tag
 
 
 def icc_bytes(model: Model, description: str, *, version: Literal[2, 4] = 2, matrix: bool = False) -> bytes:
     """The profile as a table, or as curves and a matrix. The same arguments give the same bytes."""
     tags = (curve_and_matrix_tags if matrix else table_tags)(model, chart_probes(model))
-    return assemble((b"scnr", b"RGB ", b"XYZ "), description, tags, version)
+    return assemble((b"scnr", b"RGB ", b"XYZ "), description, tags | {CHART_WHITE_TAG: xyz_tag(model.white)}, version)
 
 
-def icc_warnings(model: Model, profile: bytes, *, matrix: bool = False) -> tuple[str, ...]:
+def icc_warnings(model: Model, profile: bytes) -> tuple[str, ...]:
     """Where the profile clips, and where what Little CMS computes from it departs from the model."""
     probes = chart_probes(model)
     found = profile_xyz(profile, probes.rgb)
-    if matrix:
+    if not find_tag(profile, b"A2B0"):
         remedy = "Curves and a matrix cannot follow it: export a table where the program takes one"
         return departure(errors(found, probes.xyz), probes, remedy)
     held = probes.xyz.clip(0, XYZ_CEILING)
@@ -33,6 +34,11 @@ def icc_warnings(model: Model, profile: bytes, *, matrix: bool = False) -> tuple
         warnings += (
             f"An ICC table holds X, Y and Z from 0 to 200 only, so it clips {(lost > FAITHFUL_MAX_DE00).mean():.1%} "
             f"of {probes.name}, by up to ΔE00 {lost.max():.1f}.",
+        )
+    if profile[8] == 4:
+        warnings += (
+            "With the perceptual intent, programs may darken the shadows of a version 4 table. "
+            "Choose relative colorimetric there, or export version 2.",
         )
     return warnings + _highlight_warnings(model)
 

@@ -45,7 +45,7 @@ def export_model(
             raise UsageError(path, f"there is no ICC version {icc_version}", "Choose 2 or 4")
         form = f"{'matrix' if matrix else 'table'} v{icc_version or 2}"
         data = icc_bytes(model, description or describe(model, path, form), version=icc_version or 2, matrix=matrix)
-        warnings = icc_warnings(model, data, matrix=matrix)
+        warnings = icc_warnings(model, data)
     elif suffix == ".cube":
         if icc_version is not None or matrix:
             raise UsageError(path, "a .cube has no ICC version or matrix form", "Leave them out, or name an .icc")

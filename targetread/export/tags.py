@@ -80,7 +80,7 @@ def matrix_tags(curves: Floats, matrix: Floats) -> dict[bytes, bytes]:
     """The six tags for (3, n) curves in 0..1 followed by `linear @ matrix.T`."""
     # Rounding the running sums keeps the sum of the columns, the white, as exact as the format allows.
     columns = np.diff(np.round(np.cumsum(matrix, axis=1) * 655.36) / 655.36, axis=1, prepend=0).T
-    tags = {}
+    tags: dict[bytes, bytes] = {}
     for channel, curve, column in zip((b"r", b"g", b"b"), curves, columns, strict=True):
         tags |= {channel + b"XYZ": xyz_tag(column), channel + b"TRC": curve_tag(curve)}
     return tags

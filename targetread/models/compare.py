@@ -1,6 +1,7 @@
 """Set fitting methods against each other on the user's readings."""
 
 from dataclasses import replace
+from pathlib import PurePath
 
 from ..errors import InputError, UsageError
 from ..tables.readings import Readings
@@ -27,7 +28,9 @@ def compare(readings: Readings, *, test: Readings | None = None, study: str | No
     checked = None if test is None else _usable(test, 1)
     comparison = (ranking.study if study is None else STUDIES[study])(fitted, checked)
     warnings = fitted.warnings + (checked.warnings + _overlap(fitted, checked) if checked else ())
-    named = f"Readings: {readings.name}" + (f", tested on {test.name}" if test else "") + "."
+    named = (
+        f"Readings: {PurePath(readings.name).name}" + (f", tested on {PurePath(test.name).name}" if test else "") + "."
+    )
     return replace(comparison, notes=(named, *comparison.notes), warnings=warnings + comparison.warnings)
 
 

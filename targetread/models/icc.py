@@ -6,6 +6,7 @@ import imagecodecs
 import numpy as np
 
 from ..arrays import Floats
+from ..color.icc import CHART_WHITE_TAG, find_tag
 from ..color.lab import D50, xyz_to_lab
 from ..errors import InputError
 from ..files import FilePath
@@ -17,7 +18,7 @@ CURVE_LEVELS = np.unique(np.round(65535 * np.linspace(0, 1, 1024) ** 2)) / 65535
 """Closest in the shadows, where Lab is steepest, and on the 16-bit steps that Little CMS looks tables up by."""
 GRID_LEVELS = 65
 """Twice as fine as the usual table in a profile."""
-GRID_POWERS = (1.0, 0.7, 0.45)
+GRID_POWERS = (1.0, 0.7, 0.45, 0.33)
 """The curves tried before the grid: the first suits gamma-encoded devices, and the last linear ones."""
 
 _RELATIVE, _ABSOLUTE = 1, 3
@@ -39,7 +40,7 @@ def profile_xyz(data: bytes, rgb: Floats, intent: int = _ABSOLUTE) -> Floats:
 
 
 def profile_model(data: bytes, path: FilePath) -> Model:
-    """The model of an RGB profile. `path` is for messages. Its white is the profile's media white."""
+    """The model of an RGB profile. `path` is for messages."""
     remedy = "Use the RGB profile of a scanner, camera, display or working space"
     if data[16:20] != b"RGB " or data[12:16] in (b"link", b"nmcl"):
         kind = {b"link": "device link", b"nmcl": "named colour"}.get(data[12:16], data[16:20].decode("latin-1").strip())
@@ -48,7 +49,7 @@ def profile_model(data: bytes, path: FilePath) -> Model:
     intent = _RELATIVE if data[12:16] in (b"mntr", b"spac") else _ABSOLUTE
     try:
         stages = _sample(data, intent)
-        white = D50 * profile_xyz(data, np.ones(3), intent) / np.maximum(profile_xyz(data, np.ones(3), _RELATIVE), 1e-9)
+        white = _white(data, intent)
     except imagecodecs.CmsError as error:
         raise InputError(path, "the ICC profile is damaged or cut short", "Copy the file again") from error
     model = Model(stages, white, "icc")
@@ -57,14 +58,26 @@ def profile_model(data: bytes, path: FilePath) -> Model:
     return model
 
 
+def _white(data: bytes, intent: int) -> Floats:
+    """The chart's white in one of our own profiles, and the media white in any other."""
+    if len(tag := find_tag(data, CHART_WHITE_TAG)) == 20:
+        return 100 * np.frombuffer(tag[8:], ">i4").astype(float) / 65536
+    probes = lattice(np.linspace(0, 1, 5)).reshape(-1, 3)
+    ours, relative = (np.abs(profile_xyz(data, probes, each)).sum(axis=0) for each in (intent, _RELATIVE))
+    return D50 * ours / np.maximum(relative, 1e-9)
+
+
 def _sample(data: bytes, intent: int) -> tuple[Stage, ...]:
     to_xyz = partial(profile_xyz, data, intent=intent)
     if separated := separate(to_xyz, CURVE_LEVELS):
         return TableCurves(np.tile(CURVE_LEVELS, (3, 1)), separated[0]), Polynomial.from_matrix(separated[1])
 
     def roughness(power: float) -> float:
-        coarse = xyz_to_lab(to_xyz(lattice(np.linspace(0, 1, 13) ** (1 / power))))
-        return sum(float((np.diff(coarse, 2, axis) ** 2).mean()) for axis in range(3))
+        """How far Lab bends from node to node, among the colours that a print or a slide can have."""
+        xyz = to_xyz(lattice(np.linspace(0, 1, 17) ** (1 / power)))
+        lab = np.where(((xyz > 0) & (xyz < D50)).all(axis=-1, keepdims=True), xyz_to_lab(xyz), np.nan)
+        bends = np.concatenate([np.abs(np.diff(lab, 2, axis)).ravel() for axis in range(3)])
+        return float(np.nanmean(bends)) if np.isfinite(bends).any() else np.inf
 
     power, levels = min(GRID_POWERS, key=roughness), np.linspace(0, 1, GRID_LEVELS)
     grid = Grid((levels, levels, levels), xyz_to_lab(to_xyz(lattice(levels ** (1 / power)))))

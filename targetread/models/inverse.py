@@ -35,16 +35,26 @@ def invert(model: Model, lab: Floats) -> tuple[Floats, Floats]:
 
 def _solve(model: Model, lab: Floats) -> Floats:
     """A polynomial may fold far from the chart and give a colour twice. The answer nearer the greys is the real one."""
-    rgb, gap = _descend(model, lab, _GREYS)
+    bounds = _responsive_range(model)
+    rgb, gap = _descend(model, lab, _GREYS, bounds)
     again = np.flatnonzero(gap > SOLVED_DE76)
-    other, other_gap = _descend(model, lab[again], _LATTICE)
+    other, other_gap = _descend(model, lab[again], _LATTICE, bounds)
     better = other_gap < gap[again]
     rgb[again[better]] = other[better]
     return rgb
 
 
-def _descend(model: Model, lab: Floats, starts: Floats) -> tuple[Floats, Floats]:
-    """Levenberg-Marquardt within the unit cube, from the nearest start: device values and the ΔE*ab that remains."""
+def _responsive_range(model: Model) -> Floats:
+    """(2, 3) each channel's range without its flat ends, where a search would find no slope to follow."""
+    levels = np.linspace(0, 1, 1001)
+    ramps = np.where(np.eye(3, dtype=bool)[:, None, None], levels[:, None], _GREYS[3::8, None])
+    moves = np.abs(np.diff(model.to_xyz(ramps), axis=2)).max(axis=(1, 3)) > 1e-9
+    return np.array([levels[moves.argmax(axis=1)], levels[::-1][moves[:, ::-1].argmax(axis=1)]])
+
+
+def _descend(model: Model, lab: Floats, starts: Floats, bounds: Floats) -> tuple[Floats, Floats]:
+    """Levenberg-Marquardt within the bounds, from the nearest start: device values and the ΔE*ab that remains."""
+    starts = bounds[0] + starts * (bounds[1] - bounds[0])
     known = model.to_lab(starts)
     nearest = ((known**2).sum(axis=1) - 2 * lab @ known.T).argmin(axis=1)
     rgb, reached, damping = starts[nearest], known[nearest], np.full(len(lab), 0.01)
@@ -53,7 +63,7 @@ def _descend(model: Model, lab: Floats, starts: Floats) -> tuple[Floats, Floats]
         rows = np.flatnonzero((gap > SOLVED_DE76) & (damping < 1e4))
         if not len(rows):
             break
-        tried = _step(model, rgb[rows], reached[rows], lab[rows], damping[rows])
+        tried = _step(model, rgb[rows], reached[rows], lab[rows], damping[rows], bounds)
         tried_lab = model.to_lab(tried)
         tried_gap = de76(tried_lab, lab[rows])
         better = tried_gap < gap[rows] - SOLVED_DE76 / 100
@@ -63,14 +73,15 @@ def _descend(model: Model, lab: Floats, starts: Floats) -> tuple[Floats, Floats]
     return rgb, gap
 
 
-def _step(model: Model, rgb: Floats, reached: Floats, lab: Floats, damping: Floats) -> Floats:
+def _step(model: Model, rgb: Floats, reached: Floats, lab: Floats, damping: Floats, bounds: Floats) -> Floats:
     # Slopes over a span that shrinks with the gap see past the steps of a rounded table, and end up exact.
     span = np.clip(de76(reached, lab) / 1000, 1e-7, 0.01)[:, None]
-    nudges = np.where(rgb > 0.5, -span, span)[:, :, None]
+    nudges = np.where(rgb > bounds.mean(axis=0), -span, span)[:, :, None]
     slopes = (model.to_lab(rgb[:, None] + nudges * np.eye(3)) - reached[:, None]) / nudges
     pull = np.einsum("nck,nk->nc", slopes, lab - reached)
-    free = ~(((rgb <= 0) & (pull < 0)) | ((rgb >= 1) & (pull > 0)))
+    free = ~(((rgb <= bounds[0]) & (pull < 0)) | ((rgb >= bounds[1]) & (pull > 0)))
     slopes *= free[:, :, None]
     curvature = slopes @ slopes.transpose(0, 2, 1)
     curvature += damping[:, None, None] * np.eye(3) * (curvature + 1)
-    return np.clip(rgb + np.linalg.solve(curvature, (pull * free)[:, :, None])[:, :, 0], 0, 1)
+    moved = rgb + np.linalg.solve(curvature, (pull * free)[:, :, None])[:, :, 0]
+    return np.clip(moved, *bounds)

@@ -14,6 +14,8 @@ from .pictures import MARKERS, plot
 
 MANY_CATEGORIES = 10
 """More names than this need the whole width of the page."""
+LEVEL_CHARACTERS = 90
+"""As many as fit side by side under a wide plot."""
 WIDE_RANGE = 12
 """Errors that differ by a larger factor go on a logarithmic axis, or the good ones could not be told apart."""
 
@@ -21,6 +23,8 @@ WIDE_RANGE = 12
 def _lines(axes: Axes, described: Plot) -> None:
     for series, marker in zip(described.series, cycle(MARKERS)):
         axes.plot(np.array(series.x), np.array(series.y, dtype=float), marker=marker, markersize=4, label=series.name)
+    if not isinstance(described.series[0].x[0], str):
+        axes.set_xticks(np.array(described.series[0].x))
     heights = np.array([y for series in described.series for y in series.y if y is not None], dtype=float)
     if heights.max() > WIDE_RANGE * heights.min() > 0.1:
         axes.set_yscale("log")
@@ -33,11 +37,11 @@ def _lines(axes: Axes, described: Plot) -> None:
 
 def _bars(axes: Axes, described: Plot) -> None:
     count, names = len(described.series), [str(name) for name in described.series[0].x]
-    for index, (series, hatch) in enumerate(zip(described.series, cycle(("", "////", "....")))):
+    for index, (series, hatch) in enumerate(zip(described.series, cycle(("", "///", "--")))):
         places = np.arange(len(names)) + 0.8 * (index - (count - 1) / 2) / count
         heights = np.array(series.y, dtype=float)
         axes.bar(places, heights, 0.8 / count, label=series.name, hatch=hatch, edgecolor="white", linewidth=0)
-    slanted = sum(map(len, names)) > (90 if _is_wide(described) else 45)
+    slanted = sum(map(len, names)) > LEVEL_CHARACTERS
     axes.set_xticks(range(len(names)), names, rotation=35 if slanted else 0, ha="right" if slanted else "center")
 
 
@@ -50,7 +54,7 @@ def _agreement(axes: Axes, described: Plot) -> None:
 
 def _is_wide(described: Plot) -> bool:
     names = described.series[0].x
-    return isinstance(names[0], str) and len(names) > MANY_CATEGORIES
+    return described.kind == "bars" or (isinstance(names[0], str) and len(names) > MANY_CATEGORIES)
 
 
 def _draw(described: Plot, figure: Figure) -> None:

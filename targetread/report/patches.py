@@ -95,7 +95,8 @@ def draw_arrows(reference_lab: Floats, measured_lab: Floats, magnified: float, f
     """From each reference colour toward the measured one, `magnified` times as long as the error."""
     axes, many = figure.subplots(), len(reference_lab) > MOST_SHAPES
     start, step = reference_lab[:, 1:], magnified * (measured_lab - reference_lab)[:, 1:]
-    axes.scatter(*start.T, 6 if many else 16, _as_shown(reference_lab), edgecolors="#777777", lw=0.3, rasterized=many)
+    size, colours = 6 if many else 16, _as_shown(reference_lab)
+    axes.scatter(start[:, 0], start[:, 1], s=size, c=colours, edgecolors="#777777", linewidths=0.3, rasterized=many)
     axes.quiver(*start.T, *step.T, angles="xy", scale_units="xy", scale=1, width=0.0035, minlength=0, rasterized=many)
     axes.update_datalim(start + step)
     axes.set(xlabel="a*", ylabel="b*")

@@ -18,14 +18,16 @@ from .patches import draw_arrows, draw_error_map, draw_swatches, tiles_in_place,
 from .pictures import COLOURS, MARKERS, photo, plot
 
 WORST_SHOWN = 10
+MANY_PATCHES = 100
+"""More than this need the whole width of the page to be seen."""
 SMALL_DE76 = 2.0
 """Errors that average less would be arrows too short to see, so they are magnified."""
 
 _MEANINGS = {
-    "excellent": "Such a difference is barely seen, even side by side.",
-    "good": "Such a difference takes a close look to see.",
-    "fair": "Such a difference can be seen side by side.",
-    "poor": "Such a difference shows at once. Check the reference file, the lighting and the capture settings.",
+    "excellent": "The mean difference is barely seen, even side by side.",
+    "good": "The mean difference takes a close look to see.",
+    "fair": "The mean difference can be seen side by side.",
+    "poor": "The mean difference shows at once. Check the reference file, the lighting and the capture settings.",
 }
 _ORIGINS = {
     "measured": "Measured by an instrument",
@@ -72,8 +74,7 @@ def _verdict(model: Model, held_out: Accuracy) -> Verdict:
     quality = str(model.quality)
     return Verdict(
         f"{quality.capitalize()}: mean held-out error ΔE00 {held_out.mean_de00:.2f}",
-        f"That is the error on patches that the fit had not seen. {_MEANINGS[quality]} "
-        f"The largest is {held_out.max_de00:.2f}.",
+        f"Measured on patches that the fit had not seen; the largest is {held_out.max_de00:.2f}. {_MEANINGS[quality]}",
         "bad" if quality == "poor" else "doubtful" if quality == "fair" else "good",
     )
 
@@ -81,7 +82,7 @@ def _verdict(model: Model, held_out: Accuracy) -> Verdict:
 def _facts(model: Model, readings: Readings, names: list[str]) -> list[tuple[str, str]]:
     return [
         ("Chart", model.chart),
-        ("Batch (compare with the target)", model.target.batch or "Not stated"),
+        ("Batch (check on the target)", model.target.batch or "Not stated"),
         ("Target", model.target.description),
         ("Material", model.target.material),
         ("Reference colours", _ORIGINS[model.target.origin]),
@@ -116,15 +117,17 @@ def _pictures(model: Model, patches: PatchErrors, readings: Readings) -> list[Pi
     crossed = " Crossed patches were left out." if len(rows) < len(tiles) else ""
     magnified = 3 if np.linalg.norm(measured - reference, axis=1).mean() < SMALL_DE76 else 1
     lengths = f", drawn {magnified} times as long" if magnified > 1 else ""
-    swatches = plot(partial(draw_swatches, tiles[rows], reference, measured))
+    wide = len(tiles) > MANY_PATCHES
+    size = (9, 4.8) if wide else (4.4, 3.3)
+    swatches = plot(partial(draw_swatches, tiles[rows], reference, measured), size)
     arrows = plot(partial(draw_arrows, reference, measured, magnified))
     pictures = [
-        (swatches, "Reference beside measured", "Upper left the reference, lower right the held-out result.", False),
-        (plot(partial(draw_error_map, tiles, errors)), "Held-out error", order + crossed, False),
+        (swatches, "Reference beside measured", "Upper left the reference, lower right the held-out result.", wide),
+        (plot(partial(draw_error_map, tiles, errors), size), "Held-out error", order + crossed, wide),
         (arrows, "Errors in hue and chroma", f"From the reference to the held-out result{lengths}.", False),
     ]
     greys = readings.select(grey_mask(readings) & readings.usable)
-    caption = "Lines are the model along the greys" + (", and marks the chart's own." if greys.ids else ".")
+    caption = "Lines: the model's greys." + (" Marks: the chart's." if greys.ids else "")
     return [*pictures, (plot(partial(_draw_tone_curves, model, greys)), "Tone curves", caption, False)]
 
 

@@ -28,7 +28,7 @@ def study(readings: Readings, test: Readings | None) -> Comparison:
         series(label, ((name, figures[name].mean_de00) for name in order[:PLOTTED]))
         for label, figures in (("Held out", held), ("Fitted", fitted))
     )
-    verdict = f"{best} has the lowest held-out error of {len(order)} methods: mean ΔE00 {held[best].mean_de00:.2f}."
+    verdict = f"Lowest held-out error of {len(order)} methods: {best}, with mean ΔE00 {held[best].mean_de00:.2f}."
     notes = [split_note(readings, test), *trials.omissions]
     if best != ADVISED and ADVISED in held:
         verdict += f" The default, {ADVISED}, has {held[ADVISED].mean_de00:.2f}."

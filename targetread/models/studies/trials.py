@@ -49,7 +49,7 @@ class Trials:
     @property
     def verdict(self) -> str:
         mean, most = self.figures(self.best)
-        return f"{self.best} has the lowest held-out error: mean ΔE*ab {mean:.2f}, largest {most:.2f}."
+        return f"Lowest held-out error: {self.best}, with mean ΔE*ab {mean:.2f} and largest {most:.2f}."
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -62,7 +62,7 @@ class Trials:
         if not self.refused:
             return ()
         name, cause = next(iter(self.refused.items()))
-        return (f"These readings cannot support {_listed(list(self.refused))}. For {name}, {cause}.",)
+        return (f"Left out: {_listed(list(self.refused))} ({name}: {cause}).",)
 
     def figures(self, name: str) -> tuple[Cell, Cell]:
         """The mean and the largest held-out ΔE*ab."""

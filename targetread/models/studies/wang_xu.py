@@ -33,7 +33,7 @@ def study(readings: Readings, test: Readings | None) -> Comparison:
         notes.append("The halves are alternate patches. As in the paper, the grey balance rests on the greys of both.")
     within = [name for name, trial in trials.done.items() if trial.errors.max() <= ACCEPTABLE_DE76]
     notes.append(
-        f"Every held-out patch within the paper's ΔE*ab {ACCEPTABLE_DE76}: {', '.join(within) or 'no variant'}."
+        f"Within the paper's limit of ΔE*ab {ACCEPTABLE_DE76} on every held-out patch: {', '.join(within) or 'none'}."
     )
     return Comparison(
         title="Wang and Xu: scanner polynomials",
