@@ -3,7 +3,6 @@
 import os
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -14,7 +13,8 @@ from . import console
 from .options import UNUSABLE_INPUT, WRONG_USAGE
 
 COMMANDS = (
-    "profile", "read", "reference", "fit", "compare", "convert", "export", "apply", "inspect", "verify", "chart", "plugin"
+    "profile", "read", "reference", "fit", "compare", "convert", "export",
+    "apply", "inspect", "verify", "chart", "plugin",
 )  # fmt: skip
 
 
@@ -42,8 +42,7 @@ def _application(arguments: list[str]) -> typer.Typer:
     application = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None)
     application.callback()(_top)
     for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:
-        if find_spec(f"{__package__}.commands.{name}"):
-            application.command(name)(import_module(f".commands.{name}", __package__).run)
+        application.command(name)(import_module(f".commands.{name}", __package__).run)
     return application
 
 

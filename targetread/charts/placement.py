@@ -66,4 +66,4 @@ class Placement:
 
 def inside(points: Floats, size: tuple[int, int]) -> Mask:
     """Whether (..., 2) points lie in an image of `size` = (width, height)."""
-    return ((points >= -0.5) & (points <= np.subtract(size, 0.5))).all(axis=-1)
+    return np.asarray(((points >= -0.5) & (points <= np.subtract(size, 0.5))).all(axis=-1))

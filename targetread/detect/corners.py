@@ -26,14 +26,14 @@ def corner_guesses(pyramid: Pyramid, corners: Floats, layouts: Sequence[Layout])
     sides = np.roll(ring, -1, axis=0) - ring
     if not (cross(sides, np.roll(sides, -1, axis=0)) > 1).all():
         raise UsageError("", "the four corners do not outline a chart", "Give X,Y in pixels for each of its corners")
-    rings = [np.roll(way, start, axis=0).astype(np.float32) for way in (ring, ring[::-1]) for start in range(4)]
+    rings = [np.roll(way, start, axis=0) for way in (ring, ring[::-1]) for start in range(4)]
     found = []
     for layout in layouts:
         placements = [
             placement
             for points in _landmarks(layout)
             for one in rings
-            if is_flat_view(placement := Placement(layout, cv2.getPerspectiveTransform(points.astype(np.float32), one)))
+            if is_flat_view(placement := Placement(layout, _homography(points, one)))
         ]
         rows = np.random.default_rng(0).permutation(np.flatnonzero(np.isfinite(layout.lab[:, 0])))[:MOST_PATCHES]
         if not placements or not len(rows):
@@ -43,6 +43,10 @@ def corner_guesses(pyramid: Pyramid, corners: Floats, layouts: Sequence[Layout])
         errors = agreement(colours, layout.lab[rows], inside(points, pyramid.size)).typical_error
         found += [Guess(placements[best], layout.centers) for best in np.argsort(errors)[:GUESSES_PER_LAYOUT]]
     return found
+
+
+def _homography(source: Floats, target: Floats) -> Floats:
+    return cv2.getPerspectiveTransform(source.astype(np.float32), target.astype(np.float32)).astype(float)
 
 
 def _landmarks(layout: Layout) -> Iterator[Floats]:

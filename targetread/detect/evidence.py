@@ -69,7 +69,7 @@ def weigh(pyramid: Pyramid, placement: Placement, by_markers: bool = False) -> E
     moves = _moves(placement)
     points = layout.centers[rows, None] + 0.3 * UNIT_SQUARE * layout.rects[rows, None, 2:]
     pixels = placement.to_pixels(points @ moves[:, None, :2, :2].mT + moves[:, None, None, :2, 2])
-    counted = inside(pixels, pyramid.size).all(axis=-1)
+    counted = inside(pixels, pyramid.size).min(axis=-1)
     if counted[0].sum() < (1 if by_markers else FEWEST_PATCHES):
         return None
     in_frame = float(counted[0].mean())
@@ -81,7 +81,9 @@ def weigh(pyramid: Pyramid, placement: Placement, by_markers: bool = False) -> E
     lab = layout.lab[rows]
     fits = agreement(colours, lab, counted)
     spread = np.linalg.norm(lab[counted[0]].std(axis=0)) + 1
-    errors = (fits.typical_error + 1e-3) * [_handicap(*one, lab) for one in zip(colours, counted, strict=True)]
+    errors = (fits.typical_error + 1e-3) * np.array(
+        [_handicap(*one, lab) for one in zip(colours, counted, strict=True)]
+    )
     errors[counted.sum(axis=1) < LEAST_IN_FRAME * counted[0].sum()] = np.inf
     rival = 1 + errors[1:].argmin()
     shifts, certainty = patch_shifts(pyramid, placement, rows, SEARCH_SPREADS[0])

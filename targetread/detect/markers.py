@@ -28,7 +28,7 @@ def marker_guesses(pyramid: Pyramid, pages: Sequence[Layout]) -> list[Guess]:
             homography = cv2.findHomography(on_chart, np.vstack([seen[marker.id] for marker in markers]))[0]
             if homography is not None:
                 anchors = page.centers if len(markers) > FEWEST_MARKERS else on_chart
-                best[page] = len(markers), Guess(Placement(page, homography), anchors, by_markers=True)
+                best[page] = len(markers), Guess(Placement(page, homography.astype(float)), anchors, by_markers=True)
     return [guess for _, guess in best.values()]
 
 
@@ -40,4 +40,7 @@ def _sightings(level: Level) -> Iterator[dict[int, Floats]]:
     for view, to_full in ((grey, level.to_full), (cv2.flip(grey, 1), level.to_full @ mirror)):
         corners, ids, _ = detector.detectMarkers(view)
         if ids is not None:
-            yield {int(i): project(to_full, c.reshape(4, 2)) for i, c in zip(ids.ravel(), corners, strict=True)}
+            yield {
+                int(i): project(to_full, c.reshape(4, 2).astype(float))
+                for i, c in zip(ids.ravel(), corners, strict=True)
+            }

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Pixels
 from ..images.image import Image
 from ..sample.reduce import reduced
 
@@ -17,7 +17,7 @@ POWER_RANGE = (0.4, 0.8)  # always lift the shadows a little: a dark chart may l
 
 @dataclass(frozen=True, eq=False)
 class Level:
-    pixels: Floats
+    pixels: Pixels
     """(height, width, 3) float32, about 0..1."""
     step: float
     """Full-size pixels to one of these."""
@@ -32,7 +32,7 @@ class Level:
         """(n, ..., 3) colours at (n, ..., 2) full-size coordinates. The border continues outward."""
         local = np.nan_to_num((points + 0.5) / self.step - 0.5).clip(-1, max(self.pixels.shape))
         local = local.astype(np.float32).reshape(len(points), -1, 2)
-        colours = cv2.remap(self.pixels, local, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+        colours: Pixels = cv2.remap(self.pixels, local, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
         return colours.reshape(*points.shape[:-1], 3)
 
     def edge_strength(self) -> Floats:

@@ -43,7 +43,7 @@ def refine(pyramid: Pyramid, placement: Placement, anchors: Floats) -> Placement
 
 
 def is_flat_view(placement: Placement) -> bool:
-    """Whether the whole chart lies well before the camera, its far side at no less than a fifth of the near one's size."""
+    """Whether the whole chart lies well before the camera: its far side at least a fifth of the near one's size."""
     depths = placement.layout.corners @ placement.homography[2, :2] + placement.homography[2, 2]
     depths *= np.sign(depths[0])
     return bool(5 * depths.min() > depths.max())
@@ -82,7 +82,7 @@ def _moved(placement: Placement, rows: Integers, shifts: Floats, certainty: Floa
     layout = placement.layout
     side = float(np.median(layout.rects[:, 2:]))
     points = layout.normalised(layout.centers[rows])
-    design = np.zeros((len(rows), 2, 8 + 2 * BEND_TERMS))
+    design: Floats = np.zeros((len(rows), 2, 8 + 2 * BEND_TERMS))
     for axis in range(2):
         design[:, axis, 3 * axis : 3 * axis + 3] = np.column_stack([points, np.ones(len(rows))])
         design[:, axis, 6:8] = -points * points[:, axis, None]

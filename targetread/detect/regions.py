@@ -103,5 +103,5 @@ def _grow(homography: Floats, points: Floats) -> tuple[Floats, Integers, Integer
         homography = np.vstack([affine.T, [0, 0, 1]])
         if len(cells) >= PERSPECTIVE_FROM and np.ptp(cells, axis=0).min() >= 2:
             fitted = cv2.findHomography(cells.astype(float), points[members])[0]
-            homography = homography if fitted is None else fitted
+            homography = homography if fitted is None else fitted.astype(float)
     return homography, members, cells[: len(members)]

@@ -55,7 +55,7 @@ def _odd_share(samples: Samples) -> Floats:
 def _seen_colours(rgb: Floats, expected: Floats, allowance: Floats) -> tuple[Floats, Mask]:
     """Each patch's Lab by a model of the sound ones, and which are not sound.
 
-    The trimmed fit also drops the most saturated patches, so those that are near enough are taken back in, round by round.
+    The trimmed fit also drops the most saturated patches, so those near enough are taken back, round by round.
     """
     seen = agreement(rgb[None], expected, np.ones((1, len(rgb)), dtype=bool)).predicted_lab[0]
     rgb = rgb / np.maximum(rgb.max(axis=0), 1e-9)

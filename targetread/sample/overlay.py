@@ -61,7 +61,7 @@ def _close_up(image: Image, corners: Floats, dark: bool) -> tuple[Pixels, Floats
     step = max(1, max(right - left, bottom - top) // LONGER_SIDE_PX)
     small = reduced(Image(image.pixels[top:bottom, left:right], image.full_scale), step)
     if dark:
-        small = np.maximum(small / max(np.quantile(small[::8, ::8], 0.995), 1e-6), 0) ** (1 / 1.8)
+        small = np.maximum(small / (np.quantile(small[::8, ::8], 0.995) + 1e-6), 0) ** (1 / 1.8)
     zoom = LONGER_SIDE_PX / max(small.shape[:2])
     picture = cv2.resize(cv2.convertScaleAbs(small, alpha=255), None, fx=zoom, fy=zoom, interpolation=cv2.INTER_LINEAR)
     return picture, np.array([left, top], dtype=float), zoom / step

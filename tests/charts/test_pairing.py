@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+
+import targetread as tr
+from targetread.charts.builtin import builtin_layout
+from targetread.charts.pairing import pair
+from targetread.charts.published import published_reference
+from targetread.color.lab import xyz_to_lab
+
+CLASSIC = published_reference("colorchecker24")
+CELLS = [(row, column) for row in range(4) for column in range(6)]
+
+
+@pytest.mark.parametrize(
+    ("name_of", "order"),
+    [
+        (lambda row, column: f"{'ABCD'[row]}{column + 1:02}", range(24)),
+        (lambda row, column: f"{'ABCDEF'[column]}{row + 1}", range(24)),
+        (lambda row, column: str(6 * row + column + 1), np.random.default_rng(0).permutation(24)),
+        (lambda row, column: f"colour {row} {column}", np.arange(24).reshape(4, 6).T.ravel()),
+    ],
+    ids=["letter-is-row", "letter-is-column", "shuffled-counter", "names-by-column"],
+)
+def test_a_reference_pairs_rightly_however_it_names_the_patches(name_of, order):
+    reference = tr.Reference(tuple(name_of(*CELLS[i]) for i in order), CLASSIC.xyz[list(order)])
+    np.testing.assert_array_equal(pair(builtin_layout("colorchecker24"), reference)[0], CLASSIC.xyz)
+
+
+def test_a_kodak_file_pairs_by_its_own_spelling_and_leaves_out_the_portrait(samples):
+    whole, layout = tr.load_reference(samples / "reference.it8"), builtin_layout("it8")
+    portrait = {f"{row}{column}" for row in "ABCDEFGH" for column in (20, 21, 22)}
+    rows = [row for row, name in enumerate(whole.ids) if name not in portrait]
+    spelling = {"GS0": "Dmin", "GS23": "Dmax", "A1": "A01"}
+    xyz, notes = pair(
+        layout, tr.Reference(tuple(spelling.get(whole.ids[r], whole.ids[r]) for r in rows), whole.xyz[rows])
+    )
+    assert {name for name, x in zip(layout.ids, xyz[:, 0], strict=True) if np.isnan(x)} == portrait
+    assert notes == ()
+
+
+@pytest.mark.parametrize("chart", ["it8", "colorchecker-sg", "spydercheckr24", "spydercheckr48"])
+def test_another_charts_reference_is_refused(chart):
+    with pytest.raises(tr.InputError, match="reference file that came with this chart"):
+        pair(builtin_layout(chart), CLASSIC)
+
+
+@pytest.mark.parametrize(
+    ("edition", "dark_skin"), [("after-2014", (37.54, 14.37, 14.92)), ("before-2014", (37.99, 13.56, 14.06))]
+)
+def test_both_editions_are_x_rites_published_values(edition, dark_skin):
+    reference = published_reference("colorchecker24", edition)
+    np.testing.assert_allclose(xyz_to_lab(reference.xyz[0]), dark_skin, atol=0.011)
+    assert f"{edition.split('-')[0]} November 2014" in reference.target.description
