@@ -15,6 +15,7 @@ MOST_KEYWORDS = 20_000
 """Argyll declares each spectral band in a line of its own."""
 
 _MARKER = re.compile(r'[\s"]*((?:BEGIN|END)_DATA(?:_FORMAT)?)(?:"?[\s,;]+|"?$)', re.IGNORECASE)
+_FORMAT_LINE = re.compile(r'(?:^|[\r\n])[ \t"]{0,80}BEGIN_DATA_FORMAT\b', re.IGNORECASE)
 _COUNT = re.compile(r'[\s"]*NUMBER_OF_(?:SETS|FIELDS)\b', re.IGNORECASE)
 _FUSED = re.compile(r"(?<=_[A-Z])(?=(?:STDEV|XYZ|LAB|RGB|MEAN)_)")
 
@@ -29,15 +30,21 @@ class _Draft:
 
 
 def is_cgats(text: str) -> bool:
-    return re.search(r'(?:^|[\r\n])[ \t"]{0,80}BEGIN_DATA_FORMAT\b', text, re.IGNORECASE) is not None
+    """A CSV of ours is not, whatever its patches are called."""
+    return not text.startswith("SAMPLE_ID,") and _FORMAT_LINE.search(text) is not None
+
+
+def _marker(line: str) -> re.Match[str] | None:
+    """A spreadsheet may have put a marker in quotes; but in quotes and with values after it, it is a patch's name."""
+    match = _MARKER.match(line)
+    return None if match and '"' in match[0] and line[match.end() :].strip('",; \t') else match
 
 
 def _drafts(lines: list[Line], name: str) -> list[_Draft]:
     drafts, section = [_Draft()], ""
     for number, line in lines:
         draft = drafts[-1]
-        marker = _MARKER.match(line)
-        if marker and not (line.lstrip().startswith('"') and words(line[marker.end() :].strip(",; \t"))):
+        if marker := _marker(line):
             section, line = marker[1].upper(), line[marker.end() :]
             draft.begun |= section == "BEGIN_DATA"
             draft.ended |= section == "END_DATA"
@@ -45,7 +52,7 @@ def _drafts(lines: list[Line], name: str) -> list[_Draft]:
                 drafts.append(draft := _Draft())
             if len(drafts) > MOST_TABLES:
                 raise past_limit(name, f"{MOST_TABLES:,} tables")
-        if _COUNT.match(line) or section in ("", "END_DATA"):
+        if (_COUNT.match(line) and not draft.begun) or section in ("", "END_DATA"):
             draft.header.append((number, line))
         elif section == "BEGIN_DATA_FORMAT":
             titles, closed, _ = line.partition("END_DATA_FORMAT")

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import compress
 from pathlib import PurePath
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..color.spectra import emission_to_xyz, reflectance_to_xyz
 from ..errors import InputError
 from .bands import MOST_REFLECTANCE, Spectra, read_spectra
 from .columns import Columns, Triple
-from .numerals import loose_numbers, numbers
+from .numerals import ROUNDING_XYZ, loose_numbers, numbers
 from .table import Table, listed, shown
 from .whites import WHITES, Statement, White, stated_white, title_whites, white_of_greys
 
@@ -21,9 +22,11 @@ LAB_RANGE = np.array([[-5, -200, -200], [130, 200, 200]])
 """Room for noise in the blacks and for fluorescent inks."""
 XYZ_RANGE = np.array([[-2] * 3, [100 * MOST_REFLECTANCE] * 3])
 SAME_DE = 0.5
-"""The median ΔE76 between two statements of the same colours, from rounding and the method of integration."""
+"""The typical ΔE76 between two statements of the same colours, from rounding and the method of integration."""
 SIMILAR_DE = 3.0
 """Adapting from another white and measuring under it differ by less. A slip in a digit differs by more."""
+CLEARLY_BETTER_DE = 0.05
+"""Rounding moves a typical ΔE76 by less."""
 
 _EMISSION = re.compile(r"DISPLAY|MONITOR|EMIS|RADIAN|AMBIENT", re.IGNORECASE)
 _KIND_KEYWORDS = ("DEVICE_CLASS", "MEAS_TYPE", "MEASUREMENT_TYPE", "MEASUREMENT_MODE", "QUANTITY")
@@ -92,6 +95,11 @@ def _gaps(lab: Floats, xyz: Floats, white: Floats) -> Floats:
     return np.linalg.norm(lab - xyz_to_lab(xyz, white), axis=1)
 
 
+def _typical_gap(lab: Floats, xyz: Floats, white: Floats) -> float:
+    """The upper quartile: greys agree under any white, and a few slips should not count."""
+    return float(np.quantile(_gaps(lab, xyz, white), 0.75, method="lower"))
+
+
 def _full_scale(rgb: Floats | None) -> Mask | None:
     """The patches that a display shows as its white."""
     full = None if rgb is None else rgb.min(axis=1) > 0.999
@@ -142,9 +150,9 @@ def _from_reflectances(table: Table, spectra: Spectra, notes: list[str]) -> Floa
 
 def _white_between(lab: Floats, xyz: Floats) -> White | None:
     """The white under which the XYZ columns give the Lab columns. D50 wins unless another is clearly better."""
-    gaps = {white: float(np.median(_gaps(lab, xyz, white.xyz))) for white in WHITES}
-    best = min(gaps, key=lambda white: gaps[white] + (0.05 if white.observer == 10 else 0) - 0.1 * (white == White()))
-    return best if gaps[best] < 2 * SAME_DE else None
+    gaps = {white: _typical_gap(lab, xyz, white.xyz) for white in WHITES}
+    best = min(gaps, key=lambda white: gaps[white] + CLEARLY_BETTER_DE * ((white.observer != 2) + (white != White())))
+    return best if gaps[best] < SAME_DE else None
 
 
 def _choose_white(table: Table, said: Statement, lab: Floats | None, xyz: Floats | None) -> tuple[White, str]:
@@ -164,17 +172,18 @@ def _choose_white(table: Table, said: Statement, lab: Floats | None, xyz: Floats
 
 def _reconciled(table: Table, lab: Floats, xyz: Floats, white: White, notes: list[str]) -> tuple[Floats, White]:
     """XYZ and its white, from the Lab columns if they agree with the XYZ ones: two decimals of Lab say more."""
-    for lab_white, seen in ((white, xyz), (White(), xyz), (White(), xyz @ bradford(white.xyz).T)):
-        gaps = _gaps(lab, seen, lab_white.xyz)
-        if np.median(gaps) < SIMILAR_DE / 2:
-            precise = lab_to_xyz(lab, lab_white.xyz)
-            rounding = abs(precise - seen).max(axis=1) < 0.2
-            if seen is xyz and (odd := np.flatnonzero((gaps > SIMILAR_DE) & ~rounding)).size:
-                notes.append(
-                    f"its XYZ and Lab differ in {listed([table.places[i] for i in odd.tolist()])}, and Lab was used"
-                )
-            return precise, white if seen is xyz else lab_white
-    raise InputError(table.name, "its XYZ and Lab columns give different colours", "Delete the columns that are wrong")
+    readings = ((white, xyz), (White(), xyz), (White(), xyz @ bradford(white.xyz).T))
+    lab_white, seen = min(readings, key=lambda reading: _typical_gap(lab, reading[1], reading[0].xyz))
+    if _typical_gap(lab, seen, lab_white.xyz) > SIMILAR_DE:
+        cause = "its XYZ and Lab columns give different colours"
+        raise InputError(table.name, cause, "Delete the columns that are wrong")
+    precise = lab_to_xyz(lab, lab_white.xyz)
+    if seen is not xyz:
+        return precise, lab_white
+    odd = (_gaps(lab, xyz, lab_white.xyz) > SIMILAR_DE) & (abs(precise - xyz).max(axis=1) > ROUNDING_XYZ)
+    if odd.any():
+        notes.append(f"its XYZ and Lab differ in {listed(list(compress(table.places, odd)))}, and Lab was used")
+    return precise, white
 
 
 def _from_tristimulus(
@@ -183,6 +192,8 @@ def _from_tristimulus(
     labs, xyzs = lab.values if lab else None, xyz.values if xyz else None
     if labs is not None:
         _check_range(table, labs, LAB_RANGE, "Lab")
+        if labs[:, 0].max() <= 1:
+            raise InputError(table.name, "its L* never passes 1", "Give Lab on its usual scale, with L* up to 100")
     if xyzs is not None:
         lightest = 100.0 if labs is None else lab_to_xyz(labs)[:, 1].max()
         if xyzs[:, 1].max() <= MOST_REFLECTANCE * min(1, lightest / 25):
@@ -203,7 +214,7 @@ def _from_tristimulus(
         return _from_reflectances(table, spectra, [])
     if spectra and not evidence:
         computed, evidence = _from_reflectances(table, spectra, []), "its spectra"
-        if np.median(_gaps(xyz_to_lab(np.asarray(xyzs)) if labs is None else labs, computed, D50)) > SAME_DE:
+        if _typical_gap(xyz_to_lab(np.asarray(xyzs)) if labs is None else labs, computed, D50) > SAME_DE:
             notes.append("its Lab or XYZ values are not those of its spectra under D50, 2°, so the spectra were used")
             return computed
     if not white.known:

@@ -21,6 +21,9 @@ _QUALIFIER = re.compile(
     r"CIE|STAR|VALUES?|REF|REFERENCE|MEAS|MEASURED|MEAN|AVG|AVERAGE|TARGET|AIM|DEVICE|SCAN|SCANNER|CAMERA|RAW|LINEAR"
     r"|AB|BITS?|\d+BITS?|DEG|DEGREES?|\d+(?:DEG)?|M[0-3]|[DF]\d\d?"
 )
+_OTHER_QUANTITY = re.compile(
+    r"\b(?:sd|std|stdev|dev|delta|diff\w*|tol\w*|err\w*|hunter|srgb|mm|px)\b|[σ±Δ]", re.IGNORECASE
+)
 _BRACKETS = re.compile(r"[(\[].*[)\]]")
 _BAND = re.compile(
     r"(?:SPEC[A-Z]*|REFL[A-Z]*|TRANS[A-Z]*|WAVELENGTH|LAMBDA|WL|%?[RT]|[WXSΛ])?[ _(]*(?:NM)?[ _]*"
@@ -62,6 +65,8 @@ def bare(title: str) -> str:
 @lru_cache(maxsize=1024)
 def _channel(title: str) -> tuple[str, str] | None:
     """The space that a title names, or "", and its letter, whose case is kept only if that is all there is."""
+    if _OTHER_QUANTITY.search(title):
+        return None
     text = re.sub(r"(?i)L\*a\*b\*", "LAB ", _BRACKETS.sub(" ", title))
     text = re.sub(r"(?i)\b(CIE|LAB|XYZ|RGB)?([LABXYZRG])(?=STAR\b|D\d\d\b|\b)", r"\1 \2 ", text.replace("_", " "))
     words = [word for word in re.findall(r"[^\W_]+", text) if not _QUALIFIER.fullmatch(word.upper())]

@@ -3,11 +3,10 @@
 import csv
 import re
 from collections.abc import Iterator
-from itertools import islice
 
 from ..errors import InputError
 from .cgats import check_count
-from .grid import MOST_TITLE_ROWS, Row, find_table, is_header
+from .grid import Row, find_table, is_header, leading
 from .lines import Line, keyword_of, numbered_lines, with_rows, words
 from .saved import VERSION_KEYWORD
 from .table import Table, check_size
@@ -32,7 +31,7 @@ def _separated(text: str, name: str, separator: str) -> Table | None:
 
 
 def _has_header(text: str, separator: str) -> bool:
-    head = [cells for _, cells in islice(_rows(text, separator), MOST_TITLE_ROWS + 1)]
+    head = leading(cells for _, cells in _rows(text, separator))
     return any(
         is_header(cells) and any(len(row) > 2 for row in head[i + 1 :] or [cells]) for i, cells in enumerate(head)
     )
@@ -40,12 +39,12 @@ def _has_header(text: str, separator: str) -> bool:
 
 def _aligned(lines: list[Line], name: str) -> Table | None:
     """Columns that only blanks set apart."""
-    for index, (_, line) in enumerate(lines[:MOST_TITLE_ROWS]):
-        if is_header(titles := words(line.lstrip("#% "))):
+    for index, titles in enumerate(leading(words(line.lstrip("#% ")) for _, line in lines)):
+        if is_header(titles):
             keywords = [keyword_of(above.lstrip("# ")) for _, above in lines[:index]]
             body = lines[index + 1 :]
             shortest = min((len(words(row)) for _, row in body[:10] if re.search(r"\d", row) and words(row)), default=0)
-            if len(wide := re.split(r"\s{2,}|\t", line.strip("#% \t"))) == shortest:
+            if len(wide := re.split(r"\s{2,}|\t", lines[index][1].strip("#% \t"))) == shortest:
                 titles = wide
             if body and len(titles) != shortest:
                 cause = f"it has {len(titles)} column titles over rows of {shortest} values"
@@ -60,7 +59,7 @@ def parse_delimited(text: str, name: str) -> list[Table]:
 
     def attempts() -> Iterator[Table | None]:
         yield from (_separated(text, name, mark) for mark in separators if _has_header(text, mark))
-        yield from (_separated(text, name, mark) for mark in separators if mark != "," or "." in text)
+        yield from (_separated(text, name, mark) for mark in separators)
         lines = numbered_lines(text)
         yield _aligned(lines, name)
         check_size(name, cells=sum(len(words(line)) for _, line in lines))

@@ -57,7 +57,8 @@ def device_values(table: Table, triple: Triple) -> tuple[Floats, list[str]]:
     scale = stated or _likely_scale(values, table)
     outside = (values > scale * OVERSHOOT) | (values < scale * (1 - OVERSHOOT))
     if outside.any():
-        cause = f"{table.places[int(outside.any(axis=1).argmax())]} has the RGB value {values[outside][0]:g}, outside 0..{scale}"
+        place = table.places[int(outside.any(axis=1).argmax())]
+        cause = f"{place} has the RGB value {values[outside][0]:g}, outside 0..{scale}"
         raise InputError(table.name, cause, "Correct it, or state the scale in the titles, as in R (0-255)")
     if stated or (table.is_argyll and scale == 100):
         return values / scale, []

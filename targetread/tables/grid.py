@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import zip_longest
+from itertools import islice, zip_longest
 
 import numpy as np
 
@@ -13,12 +13,15 @@ from .lines import keyword_of
 from .numerals import is_number, to_number
 from .saved import DETAILS, ORIGIN_KEYWORD, VERSION_KEYWORD
 from .table import FORMULA_START, MOST_COLUMNS, Table, check_size
+from .whites import title_whites
 
 Row = tuple[str, Sequence[str]]
 """Where a row stands in the file, and its cells."""
 
 MOST_TITLE_ROWS = 300
 """How far down the column titles may stand."""
+MOST_TITLE_CELLS = 50_000
+"""So that a wide file of something else is soon given up."""
 
 _WAVELENGTH_TITLE = re.compile(r"(?:WAVELENGTHS?|WELLENLÄNGE|LAMBDA|WL|Λ)(?:IN)?(?:NM)?|NM")
 _KEYWORD_COLUMNS = {
@@ -38,6 +41,16 @@ def is_header(cells: Sequence[str]) -> bool:
     return bool(replace(columns, bands=columns.bands if ordered else ()).numeric)
 
 
+def leading(rows: Iterable[Sequence[str]]) -> list[Sequence[str]]:
+    """The rows among which the titles are looked for."""
+    found, cells = [], 0
+    for row in islice(rows, MOST_TITLE_ROWS):
+        found.append(row)
+        if (cells := cells + len(row)) > MOST_TITLE_CELLS:
+            break
+    return found
+
+
 def _keywords(rows: Iterable[Row]) -> list[tuple[str, str]]:
     return [keyword_of("\t".join(filter(None, cells)).lstrip("# ")) for _, cells in rows]
 
@@ -50,7 +63,7 @@ def _titled(name: str, above: Sequence[Row], titles: Sequence[str], body: Sequen
     fields = [title.strip() for title in titles]
     while fields and not fields[-1]:
         fields.pop()
-    body = [(place, cells) for place, cells in body if cells != titles and not _is_comment(cells)]
+    body = [(place, cells) for place, cells in body if not _is_comment(cells)]
     if body and all(len(cells) == len(titles) + 1 and is_number(cells[-1]) for _, cells in body):
         fields.insert(0, "")  # R writes no title over its row names
     if len(titles) > len(fields) and all(len(cells) <= len(titles) for _, cells in body):
@@ -67,6 +80,15 @@ def _titled(name: str, above: Sequence[Row], titles: Sequence[str], body: Sequen
         if keyword and value
     ]
     return replace(table, keywords=[*stated, *_keywords(above)])
+
+
+def _with_group_whites(titles: Sequence[str], above: Sequence[str]) -> Sequence[str]:
+    """Merged cells over the titles may give each group of three columns its own white."""
+    whites = {start: found[0] for start, cell in enumerate(above) if len(found := title_whites(cell)) == 1}
+    if len(whites) < 2:
+        return titles
+    by_column = {start + offset: white for start, white in whites.items() for offset in range(3)}
+    return [f"{title} ({by_column[i]})" if i in by_column else title for i, title in enumerate(titles)]
 
 
 def _is_comment(cells: Sequence[str]) -> bool:
@@ -107,10 +129,15 @@ def find_table(name: str, rows: Sequence[Row]) -> Table | None:
     if not rows:
         return None
     check_size(name, rows=len(rows), columns=max(len(cells) for _, cells in rows))
-    for index, (_, cells) in enumerate(rows[:MOST_TITLE_ROWS]):
+    for index, cells in enumerate(leading(cells for _, cells in rows)):
         below = rows[index + 1][1][0] if index + 1 < len(rows) else ""
         if _WAVELENGTH_TITLE.fullmatch(bare(cells[0])) and wavelength_of(below):
             break
         if is_header(cells):
-            return _titled(name, rows[:index], cells, rows[index + 1 :])
+            titles = _with_group_whites(cells, rows[index - 1][1] if index else ())
+            body = [row for row in rows[index + 1 :] if row[1] != cells]
+            wordy = (i for i, (_, row) in enumerate(body) if not any(map(is_number, row)))
+            end = next((i for i in islice(wordy, MOST_TITLE_ROWS) if is_header(body[i][1])), len(body))
+            table = _titled(name, rows[:index], titles, body[:end])
+            return table.warning(f"another table begins at {body[end][0]}, and was not used") if body[end:] else table
     return _turned(name, rows) or _untitled(name, rows)

@@ -11,6 +11,8 @@ from ..arrays import Floats
 from ..errors import InputError
 from .table import Table, check_size, shown
 
+ROUNDING_XYZ = 0.2
+"""More than a spreadsheet loses by saving one decimal."""
 LARGEST = 1e9
 """No colour value comes near it, and arithmetic below it cannot overflow."""
 

@@ -12,7 +12,7 @@ from ..color.lab import lab_to_xyz
 from ..errors import InputError
 from ..images.capture import Capture
 from .columns import bare
-from .numerals import numbers, to_number
+from .numerals import ROUNDING_XYZ, numbers, to_number
 from .readings import Flag, Readings
 from .reference import Origin, Target
 from .table import Cell, Table, check_size, listed, shown
@@ -25,8 +25,6 @@ DETAILS = "TARGETREAD_DETAILS"
 """The CSV column that holds the other keywords, as a JSON object of lists."""
 ORDER = "PATCH_ORDER"
 COUNT_KEYWORD = "PATCH_COUNT"
-ROUNDING_XYZ = 0.2
-"""More than a spreadsheet loses by saving one decimal."""
 
 _RGB, _XYZ = ("RGB_R", "RGB_G", "RGB_B"), ("XYZ_X", "XYZ_Y", "XYZ_Z")
 _LAB = ("LAB_L", "LAB_A", "LAB_B")

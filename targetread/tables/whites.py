@@ -30,7 +30,7 @@ _KEYWORDS = ("ILLUMINANT", "ILLUMINATION_NAME", "ILLUMINANT_NAME", "WHITE_POINT"
 _LAMP_KEYWORDS = ("MEASUREMENT_SOURCE", "FILTER", "MEASUREMENT_CONDITION", "ILLUMINATION")
 _DAYLIGHT = re.compile(r"(?<![A-Z0-9])D[ -]?(50|55|65|75)(?![0-9A-Z])")
 _NAMED = re.compile(r"\b(?:ILLUMINANT|ILL\.?|LICHTART)[ :=,\t]+(?:CIE )?([ACE]|FL?\d\d?)\b")
-_ALONE = re.compile(r"(?:CIE[ _])?([ACE](?![\w.])|(?:D|FL?|TL)[ -]?\d\d?\b|LED\S*|CWF|CUSTOM)")
+_ALONE = re.compile(r"(?:CIE[ _]|(?:2|10) ?°? ?/ ?)?([ACE](?![\w.])|(?:D|FL?|TL)[ -]?\d\d?\b|LED\S*|CWF|CUSTOM)")
 _OF_OTHER_THINGS = re.compile(
     r"(?:S?RGB|NIKON|FILTER|FROM|P3)[\W_]{0,3}(?:\(?1998\W{0,3})?D[ -]?\d\d|D\d\d(?=\s{0,3}(?:->|→|TO )\s{0,3}D)"
 )

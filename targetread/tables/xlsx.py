@@ -12,6 +12,9 @@ from .cgats import is_cgats, parse_cgats
 from .grid import Row, find_table
 from .table import MOST_BYTES, Table, check_size, past_limit
 
+MOST_TAGS = 2_000_000
+"""A cell takes four."""
+
 _EXCEL_ROWS = 1 << 20
 
 
@@ -22,10 +25,16 @@ def _check_archive(data: bytes, name: str) -> None:
             raise InputError(name, f"it is {kind}", "Unpack an archive, and save a spreadsheet as .xlsx or CSV")
         if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
             raise past_limit(name, f"{MOST_BYTES >> 20} MB when unpacked")
+        tags = 0
         for member in archive.infolist():
             with archive.open(member) as stream:
                 content = stream.read(member.file_size)
-            check_size(name, rows=content.count(b"</row>"), cells=content.count(b"</c>"))
+            if member.filename.startswith("xl/media/"):
+                continue
+            if (tags := tags + content.count(b"<")) > MOST_TAGS:
+                raise past_limit(name, f"{MOST_TAGS:,} XML tags")
+            widths = (sum(map(row.count, (b"<c ", b"<c>", b"<c/"))) for row in content.split(b"<row"))
+            check_size(name, rows=content.count(b"</row>"), columns=max(widths) if b"<row" in content else 0)
 
 
 def _rows(sheet: Any, name: str) -> Iterator[Row]:
