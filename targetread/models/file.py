@@ -19,6 +19,9 @@ VERSION = 1
 MAX_MODEL_BYTES = 64 << 20
 """A fitted model is under 1 MB, and a 65-level grid at full precision is 16 MB."""
 
+PATCH_DECIMALS = 4
+"""Of the patches' Lab, which serves only reports. The stages are written exactly."""
+
 # Each limit is several times what any method makes, and keeps a model quick to evaluate.
 MAX_STAGES = 32
 MAX_TERMS = 256
@@ -48,6 +51,9 @@ def _plain(value: Any) -> Any:
 def model_bytes(model: Model) -> bytes:
     """The contents of the model's file: a line for each field, with the long ones last."""
     document = {"format": "targetread-model", "version": VERSION} | _plain(model)
+    if model.patches:
+        rounded = (np.round(lab, PATCH_DECIMALS) for lab in (model.patches.reference_lab, model.patches.predicted_lab))
+        document["patches"] = PatchErrors(model.patches.ids, *rounded)
     lines = [
         f'"{key}": {json.dumps(document[key], default=_plain, allow_nan=False, separators=(",", ":"))}'
         for key in sorted(document, key=("patches", "stages").__contains__)

@@ -1,6 +1,6 @@
 """How well a method predicts patches that it has not seen."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from .stages import evaluate
 FOLDS = 10
 """Each refit sees nine tenths of the patches, which overstates the error by only a few percent."""
 
-FEW_PATCHES = 50
+FEW_PATCHES = 30
 """Up to here every patch counts, so each is left out alone."""
 
 
@@ -37,6 +37,14 @@ def folds(count: int, number: int) -> Iterator[Mask]:
     return (fold == index for index in range(min(number, count)))
 
 
+def cross_validate(readings: Readings, predict: Callable[[Readings, Readings], Floats]) -> Floats:
+    """(n, ...) for each patch, what `predict(the other patches, those left out)` gives."""
+    count = len(readings.ids)
+    masks = list(folds(count, count if count <= FEW_PATCHES else FOLDS))
+    predicted = np.concatenate([predict(readings.select(~mask), readings.select(mask)) for mask in masks])
+    return predicted[np.argsort(np.concatenate([np.flatnonzero(mask) for mask in masks]))]
+
+
 def held_out_lab(method: Method, readings: Readings, fit: Fit | None = None) -> Floats:
     """(n, 3) each usable patch of `readings` as predicted by a fit that has not seen it.
 
@@ -46,13 +54,9 @@ def held_out_lab(method: Method, readings: Readings, fit: Fit | None = None) -> 
     known = (fit or method.fit(readings)).held_out_lab
     if known is not None:
         return known
-    count = len(readings.ids)
-    predicted = np.empty((count, 3))
-    for left_out in folds(count, count if count <= FEW_PATCHES else FOLDS):
-        try:
-            predicted[left_out] = predict_lab(method.fit(readings.select(~left_out)), readings.rgb[left_out])
-        except InputError as error:
-            cause = f"{method.name} has no patches to spare for checking it: with some left out, {error.cause}"
-            remedy = "Choose a simpler method such as auto, or give other readings to test on (--test)"
-            raise InputError(readings.name, cause, remedy) from error
-    return predicted
+    try:
+        return cross_validate(readings, lambda rest, out: predict_lab(method.fit(rest), out.rgb))
+    except InputError as error:
+        cause = f"{method.name} has no patches to spare for checking it: with some left out, {error.cause}"
+        remedy = "Choose a simpler method such as auto, or give other readings to test on (--test)"
+        raise InputError(readings.name, cause, remedy) from error

@@ -1,0 +1,39 @@
+"""Uneven light across a chart, which belongs to the shot and not to the device."""
+
+import numpy as np
+
+from ..arrays import Floats
+from ..tables.readings import Readings
+
+NOTABLE_UNEVENNESS = 0.08
+"""From the dimmest patch to the brightest. This much moves a light grey by 2.5 L*."""
+
+
+def light_shapes(readings: Readings) -> Floats:
+    """(n, k) smooth patterns over the patches, of mean 0 and about unit size. k is 0 when positions are not known.
+
+    Each page has its own level, two slopes and three curvatures.
+    """
+    centers = readings.centers
+    if centers is None or not np.isfinite(centers).all():
+        return np.zeros((len(readings.ids), 0))
+    pages = np.zeros(len(centers)) if readings.pages is None else readings.pages
+    shapes = []
+    for page in np.unique(pages):
+        here = pages == page
+        placed = centers - centers[here].mean(axis=0)
+        x, y = (placed / max(np.abs(placed[here]).max(), 1e-9)).T
+        shapes += [here * shape for shape in (1, x, y, x * x / 2, x * y / 2, y * y / 2)]
+    stacked = np.stack(shapes, axis=1)
+    return stacked - stacked.mean(axis=0)
+
+
+def light_warnings(log_gain: Floats) -> tuple[str, ...]:
+    """A warning if the (n,) natural logarithm of the light on each patch varies much."""
+    unevenness = float(np.expm1(np.ptp(log_gain)))
+    if unevenness < NOTABLE_UNEVENNESS:
+        return ()
+    return (
+        f"The light seems to vary by {unevenness:.0%} across the chart. The model leaves that out, so it counts in "
+        "the errors and stays in corrected images. Light the chart evenly, or read it with a flat field (--flat).",
+    )
