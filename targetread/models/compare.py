@@ -6,12 +6,12 @@ from pathlib import PurePath
 from ..errors import InputError, UsageError
 from ..tables.readings import Readings
 from .comparison import Comparison
+from .diagnosis import screen
+from .fitting import FEWEST_PATCHES
 from .studies import hong_chu, lattice, li_li, ranking, wang_xu
 
 STUDIES = {"wang-xu": wang_xu.study, "hong-chu": hong_chu.study, "li-li": li_li.study, "lattice": lattice.study}
 
-FEWEST_PATCHES = 8
-"""Half of fewer would not support even a matrix with a patch to spare."""
 MOSTLY_SEEN = 0.5
 """Two lattices share their corners. Test readings that share more than this are no test."""
 
@@ -25,6 +25,7 @@ def compare(readings: Readings, *, test: Readings | None = None, study: str | No
     if study is not None and study not in STUDIES:
         raise UsageError("", f"there is no study called {study!r}", f"Choose one of {', '.join(STUDIES)}")
     fitted = _usable(readings, FEWEST_PATCHES)
+    screen(fitted)
     checked = None if test is None else _usable(test, 1)
     comparison = (ranking.study if study is None else STUDIES[study])(fitted, checked)
     warnings = fitted.warnings + (checked.warnings + _overlap(fitted, checked) if checked else ())

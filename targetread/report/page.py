@@ -1,20 +1,35 @@
-"""Any result as one HTML file."""
+"""Any result as one HTML file. The pages are imported only when asked for, since matplotlib is slow to load."""
 
 from collections.abc import Sequence
-from importlib import import_module
+from typing import Any
 
 from ..errors import UsageError
 from ..files import FilePath, write_files
+from ..inspection.captures import Verification
+from ..inspection.result import Inspection
+from ..models.comparison import Comparison
 
-_PAGES = {"Comparison": "comparison", "Inspection": "inspection", "Verification": "verification"}
-"""For each class of result, the module NAME here whose function NAME_page draws it."""
 
-
-def write_report(result: object, path: FilePath) -> None:
+def write_report(
+    result: Comparison | Inspection | Verification | Sequence[Inspection] | Sequence[Verification], path: FilePath
+) -> None:
     """Write one self-contained page for a comparison, or for one or more inspections or verifications."""
-    results = list(result) if isinstance(result, Sequence) else [result]
-    name = _PAGES.get(type(results[0]).__name__) if results else None
-    if name is None:
-        raise UsageError(path, "there is no page for this result", "Pass what compare, inspect_print or verify gave")
-    page = getattr(import_module(f".{name}", __package__), f"{name}_page")
-    write_files({path: page(result if name == "comparison" else results).encode("utf-8")})
+    results: list[Any] = list(result) if isinstance(result, Sequence) else [result]
+    match results:
+        case [Comparison() as comparison]:
+            from .comparison import comparison_page
+
+            page = comparison_page(comparison)
+        case [Inspection(), *_]:
+            from .inspection import inspection_page
+
+            page = inspection_page(results)
+        case [Verification(), *_]:
+            from .verification import verification_page
+
+            page = verification_page(results)
+        case _:
+            raise UsageError(
+                path, "there is no page for this result", "Pass what compare, inspect_print or verify gave"
+            )
+    write_files({path: page.encode("utf-8")})
