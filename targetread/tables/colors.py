@@ -1,19 +1,19 @@
 """A table's Lab, XYZ or spectra to XYZ under D50, with a word on each thing that had to be decided."""
 
-import re
 from dataclasses import dataclass
 from itertools import compress
 from pathlib import PurePath
 
 import numpy as np
 
-from ..arrays import Floats, Mask
+from ..arrays import Floats
 from ..color.adaptation import bradford
 from ..color.lab import D50, lab_to_xyz, xyz_to_lab
 from ..color.spectra import emission_to_xyz, reflectance_to_xyz
 from ..errors import InputError
 from .bands import MOST_REFLECTANCE, Spectra, read_spectra
 from .columns import Columns, Triple
+from .emission import is_emission, relative_to_own_white
 from .numerals import ROUNDING_XYZ, loose_numbers, numbers
 from .table import Table, listed, shown
 from .whites import WHITES, Statement, White, stated_white, title_whites, white_of_greys
@@ -27,9 +27,6 @@ SIMILAR_DE = 3.0
 """Adapting from another white and measuring under it differ by less. A slip in a digit differs by more."""
 CLEARLY_BETTER_DE = 0.05
 """Rounding moves a typical ΔE76 by less."""
-
-_EMISSION = re.compile(r"DISPLAY|MONITOR|EMIS|RADIAN|AMBIENT", re.IGNORECASE)
-_KIND_KEYWORDS = ("DEVICE_CLASS", "MEAS_TYPE", "MEASUREMENT_TYPE", "MEASUREMENT_MODE", "QUANTITY")
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,42 +95,6 @@ def _gaps(lab: Floats, xyz: Floats, white: Floats) -> Floats:
 def _typical_gap(lab: Floats, xyz: Floats, white: Floats) -> float:
     """The upper quartile: greys agree under any white, and a few slips should not count."""
     return float(np.quantile(_gaps(lab, xyz, white), 0.75, method="lower"))
-
-
-def _full_scale(rgb: Floats | None) -> Mask | None:
-    """The patches that a display shows as its white."""
-    full = None if rgb is None else rgb.min(axis=1) > 0.999
-    return full if full is not None and full.any() else None
-
-
-def _is_emission(table: Table, xyz: _Stated | None, spectra: Spectra | None, full: Mask | None) -> bool:
-    """By the header, or else by a full-scale white that no surface could be."""
-    if kinds := " ".join(table.values(*_KIND_KEYWORDS)):
-        return _EMISSION.search(kinds) is not None
-    if table.value("LUMINANCE_XYZ_CDM2"):
-        return True
-    if full is not None and xyz:
-        return bool(xyz.values[full, 1].mean() > 99.5)
-    if full is not None and spectra:
-        white = spectra.values[full].mean(axis=0)[(spectra.wavelengths > 440) & (spectra.wavelengths < 700)]
-        return bool(white.min() < white.max() / 3)
-    return False
-
-
-def _relative_to_own_white(table: Table, xyz: Floats, full: Mask | None, notes: list[str]) -> Floats:
-    white = xyz[xyz[:, 1].argmax()] if full is None else xyz[full].mean(axis=0)
-    x, y = white[:2] / white.sum() if white.min() > 1e-9 else (0, 0)
-    if not (0.24 < x < 0.48 and 0.24 < y < 0.44):  # from candlelight to blue sky
-        cause = "it holds measurements of light, with no white patch to relate them to"
-        raise InputError(table.name, cause, "Include the display's white")
-    if abs(white - D50).max() < 0.1:
-        return xyz
-    which = "lightest patch" if full is None else "white"
-    notes.append(
-        f"it holds measurements of light, which were scaled and adapted (Bradford) so that its {which} "
-        f"(Y {white[1]:.4g}, x {x:.4f}, y {y:.4f}) is the white of D50"
-    )
-    return xyz @ bradford(white).T
 
 
 def _from_reflectances(table: Table, spectra: Spectra, notes: list[str]) -> Floats:
@@ -264,9 +225,12 @@ def read_colors(table: Table, columns: Columns, rgb: Floats | None) -> Colors:
             if not (lab or xyz):
                 raise
             notes.append(f"{error.cause}, so the spectra were not used")
-    full = _full_scale(rgb)
-    if _is_emission(table, xyz, spectra, full) and (light := _light(lab, xyz, spectra)) is not None:
-        return Colors(_relative_to_own_white(table, light, full, notes), notes)
+    if (
+        is_emission(table, xyz.values if xyz else None, spectra, rgb)
+        and (light := _light(lab, xyz, spectra)) is not None
+    ):
+        relative, remarks = relative_to_own_white(table, light, rgb)
+        return Colors(relative, notes + remarks)
     if lab or xyz:
         return Colors(_from_tristimulus(table, lab, xyz, spectra, notes), notes, spectra)
     if spectra and spectra.values.any():

@@ -7,11 +7,22 @@ from targetread.tables.readings import Readings
 from targetread.tables.reference import Target
 
 IDS = ("A1", "A2", "A3", "B1", "B2", "B3")
-LAB = np.array([[38.25, 13.5, 14.75], [65.5, -18.25, 17.5], [29.75, 15.25, -49.5], [95.25, -0.5, 1.25], [66.5, -0.25, 0.5], [40.5, 0.25, -0.5]])  # fmt: skip
+LAB = np.array(
+    [
+        [38.25, 13.5, 14.75],
+        [65.5, -18.25, 17.5],
+        [29.75, 15.25, -49.5],
+        [95.25, -0.5, 1.25],
+        [66.5, -0.25, 0.5],
+        [40.5, 0.25, -0.5],
+    ]
+)
 ICC_WHITE = np.array([96.42, 100, 82.49])
 D65_WHITE = np.array([95.047, 100, 108.883])
 # Bruce Lindbloom's published Bradford matrix from D65 to D50.
-D65_TO_D50 = np.array([[1.0478112, 0.0228866, -0.0501270], [0.0295424, 0.9904844, -0.0170491], [-0.0092345, 0.0150436, 0.7521316]])  # fmt: skip
+D65_TO_D50 = np.array(
+    [[1.0478112, 0.0228866, -0.0501270], [0.0295424, 0.9904844, -0.0170491], [-0.0092345, 0.0150436, 0.7521316]]
+)
 
 
 def xyz_of(lab, white=ICC_WHITE):
@@ -71,14 +82,15 @@ def full_readings():
 def assert_same_readings(found, expected):
     for name in ("ids", "flags", "images", "chart", "greys", "capture", "target", "warnings"):
         assert getattr(found, name) == getattr(expected, name), name
-    for name, tolerance in {
+    tolerances = {
         "rgb": 1e-8,
         "xyz": 1e-6,
         "spread": 1e-8,
         "outlines": 1e-6,
         "pages": 0,
         "corners": 1e-3,
-    }.items():
+    }
+    for name, tolerance in tolerances.items():
         if getattr(expected, name) is None:
             assert getattr(found, name) is None, name
         else:

@@ -164,6 +164,20 @@ def test_a_display_is_related_to_its_own_white(readings, header, level):
     assert f"Y {100 * level:g}, x 0.3127, y 0.3290" in found.warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("header", "level"),
+    [
+        ("", 1),
+        ('LUMINANCE_XYZ_CDM2 "190.09 200 217.77"', 1),
+        ('LUMINANCE_XYZ_CDM2 "190.09 200 217.77"\nNORMALIZED_TO_Y_100 "NO"', 2),
+    ],
+)
+def test_the_lightest_patch_of_a_test_set_is_not_made_white(readings, header, level):
+    body = lines(np.array([D65_WHITE * 0.6, XYZ_D65[0]]) * level, RGB[[4, 0]] * 100, ids="12")
+    found = readings(cgats(READINGS_FIELDS, body, f'DEVICE_CLASS "DISPLAY"\n{header}', "CTI3"))
+    np.testing.assert_allclose(found.xyz, [ICC_WHITE * 0.6, XYZ[0]], atol=0.04)
+
+
 def test_a_display_without_a_white_is_refused(readings):
     with pytest.raises(tr.InputError, match="no white patch"):
         readings(cgats(READINGS_FIELDS, "1 41 21 2 100 0 0\n", 'DEVICE_CLASS "DISPLAY"', "CTI3"))

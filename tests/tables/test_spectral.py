@@ -26,7 +26,8 @@ def titles(pattern="SPEC_{}", nm=NM, separator=" "):
 def true_lab(tmp_path_factory):
     """According to Argyll's spec2cie."""
     folder = tmp_path_factory.mktemp("argyll")
-    header = 'DEVICE_CLASS "OUTPUT"\nCOLOR_REP "RGB_XYZ"\nTARGET_INSTRUMENT "X-Rite i1 Pro"\nSPECTRAL_BANDS "36"\nSPECTRAL_START_NM "380"\nSPECTRAL_END_NM "730"'
+    header = 'DEVICE_CLASS "OUTPUT"\nCOLOR_REP "RGB_XYZ"\nTARGET_INSTRUMENT "X-Rite i1 Pro"\n'
+    header += 'SPECTRAL_BANDS "36"\nSPECTRAL_START_NM "380"\nSPECTRAL_END_NM "730"'
     body = "".join(
         f"{i} {' '.join(f'{v:.4f}' for v in row)} 1.0 1.0 1.0\n" for i, row in zip(IDS, SPECTRA * 100, strict=True)
     )

@@ -20,7 +20,22 @@ from targetread.tables.reference import Origin, Target
 from targetread.tables.sources import parse_tables
 from targetread.tables.write import cgats_bytes, csv_bytes, readings_bytes
 
-AWKWARD = ["=1+1", "'=1", " x ", '"', '""a""', "a\r\nb", "#1", "END_DATA", "\nBEGIN_DATA_FORMAT\n", "%22", "Total", "D65", "\t", "é" * 700]  # fmt: skip
+AWKWARD = [
+    "=1+1",
+    "'=1",
+    " x ",
+    '"',
+    '""a""',
+    "a\r\nb",
+    "#1",
+    "END_DATA",
+    "\nBEGIN_DATA_FORMAT\n",
+    "%22",
+    "Total",
+    "D65",
+    "\t",
+    "é" * 700,
+]
 texts = st.sampled_from(AWKWARD) | st.text(max_size=8)
 SUFFIXES = pytest.mark.parametrize("suffix", [".ti3", ".csv"])
 
@@ -88,7 +103,7 @@ def test_version_1_opens(suffix):
 
 
 def test_a_later_version_is_refused(readings):
-    with pytest.raises(tr.InputError, match="version '2'.*Upgrade"):
+    with pytest.raises(tr.InputError, match=r"version '2'.*Upgrade"):
         readings(readings_bytes(full_readings(), ".ti3").replace(b'VERSION "1"', b'VERSION "2"'))
 
 
