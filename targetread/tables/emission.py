@@ -11,9 +11,12 @@ from ..errors import InputError
 from .bands import Spectra
 from .numerals import to_number
 from .table import Table
+from .whites import White
 
 NOISE_XYZ = 0.5
 """A white this near to that of D50 was already adapted to it."""
+GREY_CAST_XYZ = 6.0
+"""How far a display's greys stray from its white, at Y = 100. D50 and D65 are 26 apart."""
 
 _EMISSION = re.compile(r"DISPLAY|MONITOR|EMIS|RADIAN|AMBIENT", re.IGNORECASE)
 _KIND_KEYWORDS = ("DEVICE_CLASS", "MEAS_TYPE", "MEASUREMENT_TYPE", "MEASUREMENT_MODE", "QUANTITY")
@@ -49,10 +52,13 @@ def _own_white(table: Table, xyz: Floats, rgb: Floats | None) -> tuple[Floats, s
         return stated * (100 / stated[1] if normalized else 1), "the white in its header"
     if rgb is None:
         return xyz[xyz[:, 1].argmax()], "its lightest patch"
-    # A test set may leave out the white. In Argyll's files its Y would be 100, and the greys have its colour.
+    # A test set may leave out the white. In Argyll's files its Y would be 100, and the greys tell D50 from D65.
     greys = xyz[(np.ptp(rgb, axis=1) < 1e-3) & (xyz[:, 1] > 10)]
     if table.is_argyll and normalized and len(greys) and xyz[:, 1].max() <= 100:
-        return 100 * greys.sum(axis=0) / greys[:, 1].sum(), "a white of the colour of its greys"
+        grey = 100 * greys.sum(axis=0) / greys[:, 1].sum()
+        for white in (White("D50"), White("D65")):
+            if abs(grey - white.xyz).max() < GREY_CAST_XYZ:
+                return white.xyz, f"the {white.name} that its greys suggest"
     return np.zeros(3), ""
 
 
