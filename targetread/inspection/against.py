@@ -1,15 +1,18 @@
 """Judging a sheet against its master."""
 
+from dataclasses import replace
+from functools import partial
+
 import cv2
 import numpy as np
 
-from ..arrays import Floats, Integers, Mask
+from ..arrays import Floats, Integers, Mask, Pixels
 from ..color.difference import de00, de76
 from ..color.lab import chroma
 from .align import Alignment, align
-from .cast import Cast, cast_size, mean_cast
+from .cast import TONES, Cast, cast_size, mean_cast, tone_masks
 from .cells import Cells, lay_over
-from .faults import box_shares, find_faults, sample_box, spot_colours
+from .faults import box_shares, find_faults, sample_box, spot_means
 from .filters import reduce, regions, scaling
 from .judge import Judgement, Pairs, judge, solids_mask
 from .lid import like_paper
@@ -17,16 +20,16 @@ from .limits import Limits
 from .master import Master
 from .register import magnification
 from .result import Fault, Inspection, Views
-from .sheet import Sheet
-
-TONES = {"shadows": (-np.inf, 35), "midtones": (35, 70), "highlights": (70, np.inf)}
-"""Bands of the master's L*."""
+from .sheet import Sheet, preview
 
 NEUTRAL_CHROMA = 6.0
 """C*ab, beyond the paper's own tint, up to which a printed colour looks grey."""
 
 PAPER_DE76 = 2.5
 """How far bare paper strays from its lightest part, in a scan."""
+
+ORDINARY_PAPER_DE76 = 10.0
+"""White papers, from cream to brightened, lie this near to a neutral L* 95."""
 
 ZONE_MM = 32.5
 """The usual width of an ink key on a sheet-fed press."""
@@ -61,25 +64,23 @@ def inspect_against(master: Master, sample: Sheet, limits: Limits) -> Inspection
         return unjudged("Nearly all of the artwork is beyond a press's gamut: use CMYK artwork or an approved sheet.")
 
     shifts = cells.measured - cells.expected
-    tones = {
-        name: (cells.expected[..., 0] >= low) & (cells.expected[..., 0] < high) for name, (low, high) in TONES.items()
-    }
+    tones = tone_masks(cells.expected)
     paper, neutrals = _paper_and_neutrals(cells, master)
     groups = {"all": cells.compared, "greys": neutrals, "solids": solids_mask(cells.expected)}
     if master.kind == "scan":
         groups["paper"] = paper
     zones = _zones(cells)
-    spots = _pairs(cells, *spot_colours(cells), cells.compared, groups)
-    judgement = judge(_pairs(cells, cells.expected, cells.measured, cells.even, groups, zones, spots), limits)
+    everywhere = _pairs(cells, cells.compared, groups)
+    spots = everywhere, partial(spot_means, mask=cells.compared, cell_mm=cells.cell_mm)
+    judgement = judge(replace(_pairs(cells, cells.even, groups), zones=zones, spots=spots), limits)
     if judgement.verdict == "unjudged":
         return unjudged("The sheet has none of the colours that the limits are about.")
     if judgement.verdict == "pass" and (box := _changed_content(cells, alignment)):
         return unjudged("Its text or pictures differ from the master's near x {}, y {}.".format(*_middle(box)))
 
-    errors, spot_errors = np.full((2, *cells.even.shape), np.nan, np.float32)
-    errors[cells.compared] = de00(cells.expected[cells.compared], cells.measured[cells.compared])
-    spot_errors[cells.compared] = de00(spots.expected, spots.measured)
-    found = find_faults(cells, spot_errors, tones.values())
+    errors = np.full(cells.even.shape, np.nan, np.float32)
+    errors[cells.compared] = de00(everywhere.expected, everywhere.measured)
+    found = find_faults(cells, errors)
     faults = tuple(fault for fault, _ in found)
     parts = {name: part & cells.even for name, part in {**tones, "neutrals": neutrals, "paper": paper}.items()}
     casts = {name: mean_cast(shifts[part]) for name, part in parts.items() if part.sum() >= cells.fewest}
@@ -91,7 +92,14 @@ def inspect_against(master: Master, sample: Sheet, limits: Limits) -> Inspection
     even_shifts = shifts[cells.even]
     cast, zone_casts = mean_cast(even_shifts), {name: mean_cast(even_shifts[rows]) for name, rows in zones.items()}
     de00_map, map_scale = _sample_map(errors, cells, sample)
-    views = Views(*cells.pictures, reduce(errors, 2), tuple(box_shares(box, errors.shape) for _, box in found))
+    boxes = tuple(box_shares(box, errors.shape) for _, box in found)
+    views = Views(
+        master.preview,
+        preview(sample, alignment.linear, alignment.overlap),
+        reduce(errors, 2),
+        boxes,
+        master.sheet.name,
+    )
     return Inspection(
         sample.name,
         judgement.verdict,
@@ -130,21 +138,14 @@ def _paper_and_neutrals(cells: Cells, master: Master) -> tuple[Mask, Mask]:
     return paper, ~paper & (chroma(lab - tint) <= NEUTRAL_CHROMA)
 
 
-def _pairs(
-    cells: Cells,
-    expected: Floats,
-    measured: Floats,
-    chosen: Mask,
-    groups: dict[str, Mask],
-    zones: dict[str, Integers] | None = None,
-    spots: Pairs | None = None,
-) -> Pairs:
+def _pairs(cells: Cells, chosen: Mask, groups: dict[str, Mask]) -> Pairs:
     def place(index: int) -> str:
         row, column = np.argwhere(chosen)[index].tolist()
         return "x {}, y {}".format(*_middle(sample_box(cells, (slice(row, row + 1), slice(column, column + 1)))))
 
     members = {name: group[chosen] for name, group in groups.items()}
-    return Pairs(expected[chosen], measured[chosen], members, place, cells.fewest, zones or {}, spots)
+    expected, shifts = cells.expected[chosen], cells.beyond_slack(cells.measured - cells.expected)[chosen]
+    return Pairs(expected, expected + shifts, members, place, cells.fewest)
 
 
 def _middle(box: tuple[int, int, int, int]) -> tuple[int, int]:
@@ -160,7 +161,7 @@ def _zones(cells: Cells) -> dict[str, Integers]:
         places_mm = (places - places.min()) * cells.cell_mm
         count = max(1, round(places_mm.max() / ZONE_MM))
         width = (places_mm.max() + cells.cell_mm) / count
-        zones = {
+        zones: dict[str, Integers] = {
             f"{zone * width:.0f}–{(zone + 1) * width:.0f} mm from the {side}": rows
             for zone in range(count)
             if len(rows := np.flatnonzero(places_mm // width == zone)) >= cells.fewest
@@ -179,7 +180,7 @@ def _changed_content(cells: Cells, alignment: Alignment) -> tuple[int, int, int,
     return sample_box(cells, changed[0][0]) if changed else None
 
 
-def _sample_map(errors: Floats, cells: Cells, sample: Sheet) -> tuple[Floats, int]:
+def _sample_map(errors: Floats, cells: Cells, sample: Sheet) -> tuple[Pixels, int]:
     scale = max(1, round(MAP_MM / cells.cell_mm * magnification(cells.to_sample, errors.shape)))
     size = [side * sample.factor // scale for side in sample.mask.shape[::-1]]
     to_map = np.linalg.inv(scaling(scale)) @ cells.to_sample
@@ -203,7 +204,7 @@ def _reason(judgement: Judgement, cast: Cast, casts: dict[str, Cast], faults: tu
             "{} of {:.0f} mm² near x {}, y {}{}.".format(count, first.area_mm2, *_middle(first.box), words)
         )
     if judgement.verdict == "fail":
-        sentences.append(judgement.breach())
+        sentences.append(judgement.breach(placed=not faults))
     if share < WHOLE_SHARE:
         sentences.append(f"Only {share:.0%} of the master was judged.")
     return " ".join(sentences)
@@ -215,6 +216,9 @@ def _warnings(master: Master, sample: Sheet, cells: Cells) -> tuple[str, ...]:
         warnings.append("Neither image states its resolution, so sizes in millimetres are guesses.")
     if master.kind == "artwork" and cells.paper is None:
         warnings.append("The artwork leaves no paper bare, so a tint of the paper counts as a cast.")
+    if cells.paper is not None and de76(cells.paper, np.array([95.0, 0, 0])) > ORDINARY_PAPER_DE76:
+        colour = "L* {:.0f}, a* {:z.0f}, b* {:z.0f}".format(*cells.paper)
+        warnings.append(f"The paper of {sample.name} is far from white ({colour}). That was allowed for, not judged.")
     if (share := cells.beyond_gamut.sum() / cells.compared.sum()) >= 0.01:
         warnings.append(f"{share:.0%} of the artwork may be beyond a press's gamut, and was checked for faults only.")
     return tuple(warnings)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ..arrays import Floats, Mask
+from ..arrays import Floats, Mask, Pixels
 from .filters import blur, blur_within, reduce, scaling, shrink
 from .register import Features, find_features, magnification, placements, plausible
 from .sheet import Sheet
@@ -23,6 +23,9 @@ move a fault out of sight."""
 STRETCH_STEPS = 3
 STRETCH_DAMPING = 0.02
 """Holds the sheet still where it has no detail, and along straight edges."""
+
+CLEAR_DETAIL = 0.08
+"""The mean square slope of evened-out detail that text and pictures exceed, and noise does not."""
 
 AGREEING_CORRELATION = 0.5
 """Local correlation of the same printed detail is near 1, and of unrelated detail near 0."""
@@ -71,34 +74,35 @@ def align(master: Landmarks, sample: Sheet) -> Alignment | None:
     linear, lightness = sample.linear, sample.lightness
     if scale > 1.25:  # or pixels would be skipped, and the screen come back as moiré
         linear, lightness = blur(linear, scale / 2.5), blur(lightness, scale / 2.5)
-    grid = np.dstack(np.meshgrid(np.arange(shape[1], dtype=np.float32), np.arange(shape[0], dtype=np.float32)))
-    places = cv2.perspectiveTransform(grid, homography)
-    inside = master.mask & (_pull(sample.mask.astype(np.float32), places, cv2.BORDER_CONSTANT) > 0.99)
-    overlap = shrink(inside, 2)
+    grid = start = np.dstack(np.meshgrid(np.arange(shape[1], dtype=np.float32), np.arange(shape[0], dtype=np.float32)))
+    overlap = shrink(_overlap(master, sample, cv2.perspectiveTransform(grid, homography)), 2)
     for sigma, wanted in zip(DETAIL_SIGMAS, master.details, strict=True):
         detail = _detail(_pull(lightness, cv2.perspectiveTransform(grid, homography)), overlap, sigma)
-        start = np.dstack(np.indices(shape, np.float32)[::-1])
         moved = start
         for _ in range(STRETCH_STEPS):
             moved = moved + _stretch(wanted, _pull(detail, moved), shrink(overlap, 2 * sigma), sigma)
         grid = grid + (moved - start)
     places = cv2.perspectiveTransform(grid, homography)
-    overlap = master.mask & (_pull(sample.mask.astype(np.float32), places, cv2.BORDER_CONSTANT) > 0.99)
-    detailed, differing = _agreement(master.details[0], _pull(lightness, places), overlap)
+    overlap = _overlap(master, sample, places)
+    detailed, differing = _agreement(master.details[-1], _pull(lightness, places), overlap)
     return Alignment(homography, _pull(linear, places), overlap, detailed, differing)
 
 
-def _pull(values: Floats, places: Floats, border: int = cv2.BORDER_REPLICATE) -> Floats:
+def _overlap(master: Landmarks, sample: Sheet, places: Pixels) -> Mask:
+    return master.mask & (_pull(sample.mask.astype(np.float32), places, cv2.BORDER_CONSTANT) > 0.99)
+
+
+def _pull(values: Pixels, places: Pixels, border: int = cv2.BORDER_REPLICATE) -> Pixels:
     return cv2.remap(values, places, None, cv2.INTER_LINEAR, borderMode=border)
 
 
-def _detail(lightness: Floats, mask: Mask, sigma: float) -> Floats:
+def _detail(lightness: Pixels, mask: Mask, sigma: float) -> Pixels:
     """Detail at one scale, with its contrast evened out to about 1 wherever it is clear."""
     band = (blur_within(lightness, mask, sigma) - blur_within(lightness, mask, 2 * sigma)) * mask
     return band / np.sqrt(blur(band * band, 2 * sigma) + FAINT_DETAIL**2)
 
 
-def _likeness(master: Landmarks, sample: Sheet, homography: Floats) -> float:
+def _likeness(master: Landmarks, sample: Sheet, homography: Pixels) -> float:
     """Correlation of detail over the whole master, so that a placement one repeat off loses by what it leaves out."""
     wanted = reduce(master.details[0], 2)
     size, flags = wanted.shape[::-1], cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
@@ -106,21 +110,25 @@ def _likeness(master: Landmarks, sample: Sheet, homography: Floats) -> float:
         cv2.warpPerspective(values, homography @ scaling(2), size, flags=flags)
         for values in (sample.lightness, sample.mask.astype(np.float32))
     )
-    return float((wanted * _detail(lightness, mask > 0.99, DETAIL_SIGMAS[0] / 2)).sum())
+    return float(np.vdot(wanted, _detail(lightness, mask > 0.99, DETAIL_SIGMAS[0] / 2)))
 
 
-def _window(values: Floats, sigma: float) -> Floats:
+def _window(values: Pixels, sigma: float) -> Pixels:
     return blur(reduce(values, STRETCH_BLOCK), sigma)
 
 
-def _enlarge(blocks: Floats, shape: tuple[int, ...]) -> Floats:
+def _enlarge(blocks: Pixels, shape: tuple[int, ...]) -> Pixels:
     return cv2.warpAffine(blocks, scaling(STRETCH_BLOCK)[:2], shape[::-1], borderMode=cv2.BORDER_REPLICATE)
 
 
-def _stretch(wanted: Floats, found: Floats, mask: Mask, sigma: float) -> Floats:
+def _slopes(detail: Pixels, mask: Mask, sigma: float) -> list[Pixels]:
+    """Across and down, per `sigma` pixels."""
+    return [cv2.Sobel(detail, cv2.CV_32F, dx, 1 - dx, ksize=1, scale=sigma / 2) * mask for dx in (1, 0)]
+
+
+def _stretch(wanted: Pixels, found: Pixels, mask: Mask, sigma: float) -> Pixels:
     """(h, w, 2) one damped Lucas-Kanade step: a smooth field of shifts, in pixels."""
-    mean = (wanted + found) * (sigma / 4)
-    gx, gy = (cv2.Sobel(mean, cv2.CV_32F, dx, 1 - dx, ksize=1) * mask for dx in (1, 0))
+    gx, gy = _slopes((wanted + found) / 2, mask, sigma)
     error = wanted - found
     xx, xy, yy, ex, ey = (_window(p, STRETCH_SIGMA) for p in (gx * gx, gx * gy, gy * gy, gx * error, gy * error))
     xx, yy = xx + STRETCH_DAMPING, yy + STRETCH_DAMPING
@@ -128,10 +136,15 @@ def _stretch(wanted: Floats, found: Floats, mask: Mask, sigma: float) -> Floats:
     return _enlarge(sigma * np.clip(step, -1, 1), wanted.shape)
 
 
-def _agreement(wanted: Floats, lightness: Floats, overlap: Mask) -> tuple[Mask, Mask]:
-    inner = shrink(overlap, 3 * DETAIL_SIGMAS[0])
-    wanted, found = wanted * inner, _detail(lightness, overlap, DETAIL_SIGMAS[0]) * inner
-    ours, theirs, shared = (_window(p, 1.0) for p in (wanted * wanted, found * found, wanted * found))
-    detailed = inner & (_enlarge(ours, inner.shape) > 0.3)
-    correlation = shared / np.sqrt(ours * np.maximum(theirs, ours / 10) + 1e-9)
-    return detailed, detailed & (_enlarge(correlation, inner.shape) < AGREEING_CORRELATION)
+def _agreement(wanted: Pixels, lightness: Pixels, overlap: Mask) -> tuple[Mask, Mask]:
+    """Each direction is correlated by itself: any two pages of text agree from line to line, but not along a line."""
+    sigma = DETAIL_SIGMAS[-1]
+    inner, found = shrink(overlap, 6 * sigma), _detail(lightness, overlap, sigma)
+    detailed, differing = np.zeros((2, *inner.shape), bool)
+    for a, b in zip(_slopes(wanted, inner, sigma), _slopes(found, inner, sigma), strict=True):
+        ours, theirs, shared = (_window(product, 1.0) for product in (a * a, b * b, a * b))
+        clear = inner & (_enlarge(ours, inner.shape) > CLEAR_DETAIL)
+        correlation = shared / np.sqrt(ours * np.maximum(theirs, ours / 10) + 1e-9)
+        detailed |= clear
+        differing |= clear & (_enlarge(correlation, inner.shape) < AGREEING_CORRELATION)
+    return detailed, differing

@@ -1,6 +1,8 @@
 """Judging a sheet that has no master, by what is known to be neutral."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -8,15 +10,14 @@ from ..arrays import Floats, Mask
 from ..color.difference import de00
 from ..color.lab import xyz_to_lab
 from ..errors import InputError
-from .against import TONES
-from .cast import Cast, mean_cast
+from .cast import Cast, mean_cast, tone_masks
 from .faults import Box, box_shares, spot_means
 from .filters import local_range, reduce
 from .judge import Pairs, judge
 from .limits import Limits
 from .neutrals import find_grey_bars, find_paper
 from .result import Inspection, Views
-from .sheet import Sheet, averaged, cell_step, cells_within, picture
+from .sheet import Sheet, averaged, cell_step, cells_within, preview
 
 Region = tuple[float, float, float, float]
 
@@ -33,8 +34,7 @@ def inspect_alone(sample: Sheet, named: Sequence[Region], limits: Limits) -> Ins
     """Named regions, in the sample's pixels, replace the search for paper and grey bars."""
     step = cell_step(sample.pixel_mm)
     scale, cell_mm = step * sample.factor, step * sample.pixel_mm
-    xyz = sample.to_xyz(averaged(sample.linear, sample.pixel_mm))
-    lab = xyz_to_lab(xyz)
+    lab = xyz_to_lab(sample.to_xyz(averaged(sample.linear, sample.pixel_mm)))
     sheet = cells_within(sample.mask, sample.pixel_mm)
     even = sheet & (np.linalg.norm(local_range(lab.astype(np.float32), 1), axis=2) <= EVEN_DE76)
     greys, paper = np.zeros((2, *sheet.shape), bool)
@@ -64,8 +64,8 @@ def inspect_alone(sample: Sheet, named: Sequence[Region], limits: Limits) -> Ins
         row, column = (np.argwhere(judged)[index] + 0.5) * scale
         return f"x {column:.0f}, y {row:.0f}"
 
-    spots = Pairs(expected[judged], (expected + spot_means(shifts, judged, cell_mm))[judged], groups, place)
-    judgement = judge(Pairs(expected[judged], lab[judged], groups, place, spots=spots), limits)
+    pairs = Pairs(expected[judged], lab[judged], groups, place)
+    judgement = judge(replace(pairs, spots=(pairs, partial(spot_means, mask=judged, cell_mm=cell_mm))), limits)
     if judgement.verdict == "unjudged":
         return Inspection(sample.name, "unjudged", "The limits are about nothing that is neutral here.", "neutrals")
 
@@ -74,7 +74,8 @@ def inspect_alone(sample: Sheet, named: Sequence[Region], limits: Limits) -> Ins
     casts, basis = _casts(lab, shifts, greys, paper), greys if greys.any() else paper
     cast = mean_cast(shifts[basis])
     subject = "The named areas are" if named else "The grey bar is" if greys.any() else "The paper is"
-    sentences = [f"{subject} {'neutral' if cast.name == 'none' else cast.name}."]
+    words = "neutral" if cast.name == "none" else cast.name if judgement.verdict == "fail" else f"slightly {cast.name}"
+    sentences = [f"{subject} {words}."]
     sentences.append("Within limits." if judgement.verdict == "pass" else judgement.breach())
     if not greys.any():
         sentences.append("Only the paper was judged, which says nothing of the inks.")
@@ -94,7 +95,12 @@ def inspect_alone(sample: Sheet, named: Sequence[Region], limits: Limits) -> Ins
         de00_map=errors,
         map_scale=scale,
         warnings=judgement.warnings,
-        _views=Views(None, picture(xyz), reduce(errors, 2), tuple(box_shares(box, sheet.shape) for box in boxes)),
+        _views=Views(
+            None,
+            preview(sample, sample.linear, sample.mask),
+            reduce(errors, 2),
+            tuple(box_shares(box, sheet.shape) for box in boxes),
+        ),
     )
 
 
@@ -110,6 +116,6 @@ def _cells_of(region: Region, scale: int, shape: tuple[int, ...], name: str) -> 
 
 
 def _casts(lab: Floats, shifts: Floats, greys: Mask, paper: Mask) -> dict[str, Cast]:
-    parts = {name: greys & (lab[..., 0] >= low) & (lab[..., 0] < high) for name, (low, high) in TONES.items()}
+    parts = {name: greys & tone for name, tone in tone_masks(lab).items()}
     parts |= {"neutrals": greys, "paper": paper}
     return {name: mean_cast(shifts[part]) for name, part in parts.items() if part.any()}

@@ -42,7 +42,7 @@ class Verification:
 
 
 def judge_chart(name: str, readings: Readings, model: Model, limits: Limits) -> Verification:
-    lab, usable, known = model.to_lab(readings.rgb), readings.usable, np.isfinite(readings.xyz).all(axis=1)
+    lab, usable, known = model.to_lab(readings.rgb), readings.usable, np.isfinite(readings.xyz.sum(axis=1))
     greys = grey_mask(readings) & known
     if not known.any():
         return Verification(name, "unjudged", "The chart's colours are unknown: give its reference file.")
@@ -64,6 +64,9 @@ def judge_chart(name: str, readings: Readings, model: Model, limits: Limits) -> 
         spoiled = ", ".join(np.array(readings.ids)[known & ~usable])
         verdict, grade = "unjudged", None
         reason = f"It is within limits only without {spoiled}, which may be covered, in glare or wrong: look at them."
+    elif limits.grades and judgement.warnings:
+        verdict, grade = "unjudged", None
+        reason = "No grade can be given, since the chart lacks the patches for some of the limits."
     else:
         reason = reached + "Within limits."
     errors = de00(readings.lab[usable], lab[usable])

@@ -3,12 +3,15 @@
 import math
 from dataclasses import dataclass
 
-from ..arrays import Floats
+from ..arrays import Floats, Mask
 
 VISIBLE_HUE_SHIFT, VISIBLE_LIGHTNESS_SHIFT = 1.0, 1.5
 """Smaller shifts, in a*b* and in L*, are hardly seen side by side and get no name."""
 
-_HUES = {"magenta": 350, "red": 30, "orange": 60, "yellow": 92, "green": 157, "cyan": 220, "blue": 280, "violet": 315}
+TONES = {"shadows": (-math.inf, 35), "midtones": (35, 70), "highlights": (70, math.inf)}
+"""Bands of L*."""
+
+_HUES = {"magenta": 350, "red": 35, "yellow": 92, "green": 157, "cyan": 220, "blue": 285}
 """Hue angles, in degrees, near those of the process inks and their overprints."""
 
 
@@ -40,3 +43,7 @@ def mean_cast(shifts: Floats) -> Cast:
 
 def cast_size(cast: Cast) -> float:
     return math.hypot(cast.dL, cast.da, cast.db)
+
+
+def tone_masks(lab: Floats) -> dict[str, Mask]:
+    return {name: (lab[..., 0] >= low) & (lab[..., 0] < high) for name, (low, high) in TONES.items()}

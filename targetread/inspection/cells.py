@@ -12,7 +12,7 @@ from .artwork import render
 from .filters import local_range, reduce, scaling, square
 from .master import Master
 from .register import magnification
-from .sheet import Sheet, averaged, cell_step, cells_within, picture
+from .sheet import Sheet, averaged, cell_step, cells_within
 
 EDGE_REACH_MM = 1.0
 EDGE_DE76 = 12.0
@@ -34,7 +34,9 @@ class Cells:
 
     expected: Floats
     measured: Floats
-    """Lab. At edges it is moved toward `expected` by what a good sheet could differ there."""
+    """Lab."""
+    slack: Floats
+    """How much of each Lab difference a good sheet could show: nothing, except at edges."""
     compared: Mask
     even: Mask
     """Of the compared cells, those off the edges and within the gamut: casts and means rest on them."""
@@ -45,12 +47,13 @@ class Cells:
     share: float
     paper: Floats | None
     """Against artwork, the Lab of the bare paper."""
-    pictures: tuple[bytes, bytes]
-    """Of the master and the sample."""
 
     @property
     def fewest(self) -> int:
         return _fewest(self.cell_mm)
+
+    def beyond_slack(self, shifts: Floats) -> Floats:
+        return shifts - np.clip(shifts, -self.slack, self.slack)
 
 
 def _fewest(cell_mm: float) -> int:
@@ -84,10 +87,7 @@ def lay_over(master: Master, sample: Sheet, alignment: Alignment) -> Cells | Non
         expected, measured, paper = xyz_to_lab(master_xyz), xyz_to_lab(sample_xyz), None
         beyond = np.zeros_like(compared)
     slack = EDGE_SLACK * steps * ~even[..., None]
-    measured = measured - np.clip(measured - expected, -slack, slack)
 
     to_sample = scaling(sample.factor) @ alignment.homography @ scaling(step)
     share = float(compared.sum() / cells_within(original.mask, pixel_mm).sum())
-    shown = reduce(alignment.overlap.astype(np.float32), step)[..., None] > 0.5
-    pictures = picture(master_xyz), picture(np.where(shown, sample_xyz, [48.2, 50, 41.2]))
-    return Cells(expected, measured, compared, even & ~beyond, beyond, cell_mm, to_sample, share, paper, pictures)
+    return Cells(expected, measured, slack, compared, even & ~beyond, beyond, cell_mm, to_sample, share, paper)

@@ -10,6 +10,7 @@ from ..color.spaces import SRGB
 from ..errors import InputError
 from ..files import FilePath
 from ..images.image import Image, require_rgb
+from ..images.provenance import mismatches
 from ..models.icc import profile_model
 from ..models.load import load_model
 from ..models.model import Model
@@ -29,7 +30,7 @@ def choose_model(image: Image, model: Model | None) -> tuple[Model, tuple[str, .
     """The given model, else the embedded profile, else sRGB; and the warnings that the choice calls for."""
     require_rgb(image)
     if model is not None:
-        return model, ()
+        return model, tuple(f"{image.name}: {note}" for note in mismatches(model.capture, image.capture))
     if image.capture.raw_decoding:
         raise InputError(image.name, "a RAW file has no colours without a model", "Give the camera's model (--model)")
     if not image.icc_profile:

@@ -1,7 +1,5 @@
 """Local faults: places that are wrong although the sheet as a whole may be right."""
 
-from collections.abc import Iterable
-
 import cv2
 import numpy as np
 
@@ -9,58 +7,67 @@ from ..arrays import Floats, Mask
 from ..color.difference import de00
 from .cast import mean_cast
 from .cells import Cells
-from .filters import regions
+from .filters import regions, square
 from .result import Fault
 
-SPOT_MM = 5.0
-"""Differences are averaged over a square of this side before the worst is sought: dust vanishes, a streak stays."""
+SPOT_MM, STREAK_MM = 5.0, (1.5, 20.0)
+"""Differences are averaged over a square, and over a strip each way, before the worst is sought: dust vanishes, while
+a blotch or a streak stays."""
 
 FAULT_DE00 = 3.5
-"""Over a spot, this much is seen without looking for it. It is below the default limit, so that a sheet which fails
-on one spot has that spot listed."""
+"""Over a spot, this much is seen without looking for it."""
 
-MOST_FAULTS = 20
-LEAST_TONE_SHARE = 0.1
-"""A tone that covers less of the sheet may be all one fault, so its cast explains nothing."""
+MOST_FAULTS = 10
+TONE_STEP, LEAST_TONE_SHARE = 5.0, 0.02
+"""The sheet's own cast is taken for each such step of L*. A step that covers less of the sheet may be all one fault."""
+
+CAST_SCATTER = 0.5
+"""A cast varies from colour to colour by about this share of its size, which is no local fault."""
 
 Box = tuple[slice, slice]
 
 
 def spot_means(values: Floats, mask: Mask, cell_mm: float) -> Floats:
-    """Means over the masked cells of the spot around each cell. `values` may have channels."""
-    size = (2 * round(SPOT_MM / cell_mm / 2 - 0.5) + 1,) * 2 if cell_mm < SPOT_MM else (1, 1)
-    weight = mask.astype(np.float32)
-    cover = np.maximum(cv2.blur(weight, size), 1e-6)
-    if values.ndim == 3:
-        weight, cover = weight[..., None], cover[..., None]
-    return cv2.blur(values.astype(np.float32) * weight, size) / cover
+    """(n,) for each of the mask's n cells, the largest mean of the (n,) values over a spot or strip around it."""
+    grid, weight = np.zeros(mask.shape, np.float32), mask.astype(np.float32)
+    grid[mask] = values
+    sizes = [[int(side / cell_mm) | 1 for side in shape] for shape in ((SPOT_MM, SPOT_MM), STREAK_MM, STREAK_MM[::-1])]
+    # Half a spot is enough at the sheet's edge, but a sliver is not.
+    return np.max(
+        [cv2.blur(grid, size)[mask] / np.maximum(cv2.blur(weight, size)[mask], 0.5) for size in sizes], axis=0
+    )
 
 
-def spot_colours(cells: Cells) -> tuple[Floats, Floats]:
-    """Each cell's expected colour, and that colour with the mean shift of the spot around it."""
-    return cells.expected, cells.expected + spot_means(cells.measured - cells.expected, cells.compared, cells.cell_mm)
-
-
-def find_faults(cells: Cells, spots: Floats, tones: Iterable[Mask]) -> list[tuple[Fault, Box]]:
-    """The worst first, each with its box of cells. `spots` is the ΔE00 between the two `spot_colours`."""
-    suspect = cells.compared & (spots > FAULT_DE00)
-    if not suspect.any():
+def find_faults(cells: Cells, errors: Floats) -> list[tuple[Fault, Box]]:
+    """The worst first, each with its box of cells. `errors` is the ΔE00 of each cell."""
+    compared, spots, suspect = cells.compared, np.zeros(errors.shape), np.zeros_like(cells.compared)
+    spots[compared] = spot_means(errors[compared], compared, cells.cell_mm)
+    if spots.max() <= FAULT_DE00:
         return []
-    shifts = cells.measured - cells.expected
-    unexplained = shifts.copy()
-    for tone in tones:
-        if (tone & cells.even).sum() >= LEAST_TONE_SHARE * cells.even.sum():
-            unexplained[tone] -= np.median(shifts[tone & cells.even], axis=0)
-    expected, local = cells.expected[suspect], spot_means(unexplained, cells.compared, cells.cell_mm)[suspect]
-    suspect[suspect] = de00(expected, expected + local) > FAULT_DE00
-    reach = np.ones((round(SPOT_MM / cells.cell_mm) | 1,) * 2, np.uint8)
-    joined = cv2.morphologyEx(suspect.astype(np.uint8), cv2.MORPH_CLOSE, reach) > 0
+    cast = _cast_by_tone(cells)
+    shifts = cells.beyond_slack(cells.measured - cells.expected - cast)
+    usual = (cells.expected + cast)[compared]
+    excess = de00(usual, usual + shifts[compared]) - CAST_SCATTER * de00(cells.expected[compared], usual)
+    suspect[compared] = spot_means(excess, compared, cells.cell_mm) > FAULT_DE00
+    suspect &= spots > FAULT_DE00
+    joined = cv2.morphologyEx(suspect.astype(np.uint8), cv2.MORPH_CLOSE, square(SPOT_MM / 2 / cells.cell_mm)) > 0
     found = []
-    for box, region in regions(joined & cells.compared, 1)[: 10 * MOST_FAULTS]:
+    for box, region in regions(joined & compared, 1)[: 10 * MOST_FAULTS]:
         area_mm2, worst = float(region.sum() * cells.cell_mm**2), float(spots[box][region].max())
         if worst > FAULT_DE00:
             found.append((Fault(sample_box(cells, box), area_mm2, worst, mean_cast(shifts[box][region])), box))
     return sorted(found, key=lambda pair: -pair[0].de00)[:MOST_FAULTS]
+
+
+def _cast_by_tone(cells: Cells) -> Floats:
+    """(rows, columns, 3) the shift that is usual for each cell's lightness."""
+    lightness, shifts = cells.expected[cells.even, 0], (cells.measured - cells.expected)[cells.even]
+    steps = lightness // TONE_STEP
+    names, counts = np.unique(steps, return_counts=True)
+    wide = [steps == name for name in names[counts >= min(LEAST_TONE_SHARE * len(steps), counts.max())]]
+    levels = [np.median(lightness[step]) for step in wide]
+    usual = np.array([np.median(shifts[step], axis=0) for step in wide])
+    return np.dstack([np.interp(cells.expected[..., 0], levels, channel) for channel in usual.T])
 
 
 def sample_box(cells: Cells, box: Box) -> tuple[int, int, int, int]:

@@ -3,14 +3,14 @@
 import cv2
 import numpy as np
 
-from ..arrays import Floats, Mask
+from ..arrays import Floats, Mask, Pixels
 
 
-def blur(values: Floats, sigma: float) -> Floats:
+def blur(values: Pixels, sigma: float) -> Pixels:
     return cv2.GaussianBlur(values, (2 * int(np.ceil(3 * sigma)) + 1,) * 2, sigma)
 
 
-def blur_within(values: Floats, mask: Mask, sigma: float) -> Floats:
+def blur_within(values: Pixels, mask: Mask, sigma: float) -> Pixels:
     """A blur of (h, w) values that takes nothing from outside the mask."""
     weight = mask.astype(np.float32)
     return blur(values * weight, sigma) / np.maximum(blur(weight, sigma), 1e-4)
@@ -25,12 +25,12 @@ def shrink(mask: Mask, radius: float) -> Mask:
     return cv2.erode(mask.astype(np.uint8), square(radius), borderValue=0) > 0
 
 
-def local_range(values: Floats, radius: float) -> Floats:
+def local_range(values: Pixels, radius: float) -> Pixels:
     """The largest value nearby minus the smallest, for each channel."""
     return cv2.morphologyEx(values, cv2.MORPH_GRADIENT, square(radius))
 
 
-def reduce(values: Floats, factor: int) -> Floats:
+def reduce(values: Pixels, factor: int) -> Pixels:
     """Means of whole factor × factor blocks, from the top left."""
     height, width = values.shape[0] // factor, values.shape[1] // factor
     return cv2.resize(values[: height * factor, : width * factor], (width, height), interpolation=cv2.INTER_AREA)

@@ -52,8 +52,9 @@ class Pairs:
     """A group or band with fewer pairs says nothing."""
     zones: Mapping[str, Integers] = field(default_factory=dict)
     """The indices of each ink zone's pairs."""
-    spots: "Pairs | None" = None
-    """Stands in where a largest value is asked for, so that a speck of dust does not decide."""
+    spots: "tuple[Pairs, Callable[[Floats], Floats]] | None" = None
+    """For a largest value: other pairs to use, and a function that averages each one's difference with its
+    neighbours', so that a speck of dust does not decide."""
 
 
 @dataclass(frozen=True)
@@ -63,15 +64,15 @@ class Judgement:
     checks: tuple[Check, ...]
     warnings: tuple[str, ...]
 
-    def breach(self) -> str:
+    def breach(self, *, placed: bool = True) -> str:
         """A sentence on the limit that is exceeded by most."""
         failed = [check for check in self.checks if not check.passed]
         worst = max(failed, key=lambda check: check.value / max(check.limit, 1e-9))
-        where = f" at {worst.where}" if worst.where else ""
-        more = f", with {len(failed) - 1} more over" if len(failed) > 1 else ""
+        where = f" ({worst.where})" if worst.where and placed else ""
+        more = f"; {len(failed)} limits are exceeded" if len(failed) > 1 else ""
         digits = 1 if worst.value - worst.limit >= 0.1 else 3
-        figure = f"{worst.formula} {worst.value:.{digits}f}{where}"
-        return f"{worst.name[0].upper()}{worst.name[1:]}: {figure} against a limit of {worst.limit:g}{more}."
+        figures = f"{worst.formula} {worst.value:.{digits}f} against a limit of {worst.limit:g}"
+        return f"{worst.name[0].upper()}{worst.name[1:]}{where}: {figures}{more}."
 
 
 def solids_mask(lab: Floats) -> Mask:
@@ -94,8 +95,9 @@ def difference(formula: str, expected: Floats, measured: Floats) -> Floats:
 
 def _measure(limit: Limit, pairs: Pairs) -> tuple[float, str] | None:
     """The value and its place, or None when the pairs hold nothing that the limit is about."""
+    smooth = None
     if limit.statistic == "max" and pairs.spots is not None:
-        pairs = pairs.spots
+        pairs, smooth = pairs.spots
     lightness = pairs.expected[:, 0]
     chosen = pairs.groups[limit.of] & (lightness >= limit.lightness[0]) & (lightness < limit.lightness[1])
     rows = np.flatnonzero(chosen)
@@ -110,6 +112,10 @@ def _measure(limit: Limit, pairs: Pairs) -> tuple[float, str] | None:
     if len(rows) < pairs.fewest:
         return None
     values = difference(limit.formula, pairs.expected[rows], pairs.measured[rows])
+    if smooth is not None:
+        everywhere = np.zeros(len(chosen))
+        everywhere[rows] = values
+        values = smooth(everywhere)[rows]
     if limit.statistic == "max":
         return float(values.max()), pairs.place(int(rows[values.argmax()]))
     return float(values.mean() if limit.statistic == "mean" else np.percentile(values, int(limit.statistic[1:]))), ""

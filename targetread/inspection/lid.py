@@ -8,7 +8,7 @@ from ..color.difference import de76
 from ..color.lab import chroma
 from .filters import regions, shrink, square
 
-PAPER_LIGHTNESS, PAPER_CHROMA = 72.0, 20.0
+PAPER_LIGHTNESS, PAPER_CHROMA = 65.0, 22.0
 """Paper, down to newsprint and old book paper, is at least this light and at most this colourful."""
 
 LID_CHROMA = 15.0

@@ -17,7 +17,7 @@ from ..models.model import Model
 from .align import Landmarks, find_landmarks
 from .decode import SRGB_MODEL, choose_model
 from .pdf import is_pdf, render_page
-from .sheet import Sheet, clipping_warnings, cmyk_artwork_sheet, rgb_artwork_sheet, scanned_sheet
+from .sheet import Preview, Sheet, clipping_warnings, cmyk_artwork_sheet, preview, rgb_artwork_sheet, scanned_sheet
 
 Source = FilePath | Image | Pixels
 MasterKind = Literal["scan", "artwork"]
@@ -32,6 +32,7 @@ LEAST_WHITE_SHARE, LEAST_TINT_SHARE = 0.005, 0.02
 class Master:
     sheet: Sheet
     landmarks: Landmarks
+    preview: Preview
     kind: MasterKind
     in_press_gamut: bool
     """Whether its colours come from a press's own profile."""
@@ -79,7 +80,9 @@ def load_master(
 
 
 def _prepared(sheet: Sheet, kind: MasterKind, warnings: tuple[str, ...], *, in_press_gamut: bool = False) -> Master:
-    return Master(sheet, find_landmarks(sheet), kind, in_press_gamut, warnings)
+    return Master(
+        sheet, find_landmarks(sheet), preview(sheet, sheet.linear, sheet.mask), kind, in_press_gamut, warnings
+    )
 
 
 def _cmyk_sheet(image: Image, profile: FilePath | None) -> Sheet:
@@ -106,7 +109,7 @@ def has_pure_white(image: Image) -> bool:
 
 
 def _looks_drawn(image: Image, scanner_clips: bool) -> bool:
-    """Artwork has pure white, or inked areas without any noise. In doubt it is a scan, which is judged more strictly."""
+    """Artwork has pure white, or inked areas without any noise. In doubt it is a scan, which is stricter."""
     if image.capture.raw_decoding:
         return False
     if has_pure_white(image) and not scanner_clips:

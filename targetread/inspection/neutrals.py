@@ -11,11 +11,15 @@ from ..color.lab import chroma
 from .filters import regions, shrink
 from .lid import convex_outline, like_paper, solid_object
 
-MARGIN_DE76, LEAST_MARGIN_SHARE = 5.0, 0.7
-"""Paper is a margin of one light colour, within this tolerance, along about three sides. A sky reaches only two."""
+MARGIN_TOLERANCE, LEAST_MARGIN_SHARE = np.array([10.0, 3.0, 5.0]), 0.7
+"""Paper is a margin of one light colour along about three sides: a sky reaches only two. The tolerance, in L*, a* and
+b*, leaves room for uneven light and for browned edges."""
 
 WHITE_LID_CHROMA = 8.0
 """A margin of more chroma cannot be a white lid."""
+
+LEAST_INNER_PAPER = 0.15
+"""A white surround is paper when so much of the printed area has its colour too."""
 
 BAR_CHROMA = 15.0
 """A grey with a strong cast still has less."""
@@ -43,15 +47,18 @@ def find_paper(lab: Floats, sheet: Mask, even: Mask, *, on_lid: bool) -> Mask:
     """The even cells that have the colour of the sheet's margin; none if there is no such margin."""
     rim = lab[shrink(sheet, 1) & ~shrink(sheet, 3)]
     light = rim[like_paper(rim)]
-    if len(light):
-        colour = np.median(light, axis=0)
-        near = sheet & (de76(lab, colour) <= MARGIN_DE76)
-        if np.mean(de76(rim, colour) <= MARGIN_DE76) >= LEAST_MARGIN_SHARE:
-            # One solid picture in a white surround may as well be a sheet without margins on a white lid.
-            doubtful = not on_lid and chroma(colour) < WHITE_LID_CHROMA and solid_object(sheet & ~near) is not None
-            if not doubtful:
-                return near & even
-    return np.zeros_like(sheet)
+    if not len(light):
+        return np.zeros_like(sheet)
+    colour = np.median(light, axis=0)
+    if np.mean(de76(rim / MARGIN_TOLERANCE, colour / MARGIN_TOLERANCE) <= 1) < LEAST_MARGIN_SHARE:
+        return np.zeros_like(sheet)
+    near = sheet & (de76(lab / MARGIN_TOLERANCE, colour / MARGIN_TOLERANCE) <= 1)
+    if not on_lid and chroma(colour) < WHITE_LID_CHROMA:
+        # One solid picture in a white surround may as well be a sheet without margins on a white lid.
+        picture = solid_object(sheet & ~near)
+        if not (sheet & ~near).any() or (picture is not None and near[picture].mean() < LEAST_INNER_PAPER):
+            return np.zeros_like(sheet)
+    return near & even
 
 
 def find_grey_bars(lab: Floats, even: Mask, cell_mm: float) -> list[tuple[tuple[slice, slice], Mask]]:

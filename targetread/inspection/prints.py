@@ -46,7 +46,7 @@ def inspect_print(
     else sRGB; artwork goes through `master_profile`, else its own. `master_page` counts a PDF's pages from 1.
 
     With no master, the sheet is judged by `neutrals`, each (left, top, width, height) in pixels, or else by its bare
-    paper and grey bars. `limits` is a shipped set's name or a file; the default is "print", or "neutral" with no master.
+    paper and grey bars. `limits` is a shipped set's name or a file: by default "print", or with no master "neutral".
 
     A sheet that cannot be judged has the verdict "unjudged". A file that cannot be used raises InputError.
     """

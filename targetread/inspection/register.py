@@ -1,4 +1,4 @@
-"""Finding a master's picture in a sample: one homography, from matched features."""
+"""Finding a master's picture in a sample: one homography, from matched features or outlines."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from ..arrays import Floats, Mask
-from .filters import blur, scaling
+from .filters import blur, scaling, shrink
 
 SEARCH_SIDE = 900
 """Features are sought in an image about this long: enough for detail of a millimetre on an A4 sheet."""
@@ -24,6 +24,15 @@ FEWEST_MATCHES = 8
 MATCH_PX = 4.0
 """How far a match may lie from the homography, paper stretch included."""
 
+PRINTED_CONTRAST = 8.0
+"""L* by which printing differs from the sheet's margin."""
+
+SAME_SHAPE = 1.05
+"""Two outlines whose proportions differ by more are not of the same thing."""
+
+MOST_SCALE = 12.0
+"""Between the two working images, either way. Features are not matched across more."""
+
 MOST_FORESHORTENING = 3.0
 """Of length, between two corners or two directions. A camera held by hand stays well below it."""
 
@@ -35,6 +44,8 @@ class Features:
     descriptors: Floats
     step: float
     """Pixels of that image to one that was searched."""
+    frames: tuple[Floats, Floats]
+    """(4, 2) clockwise corners of the smallest rectangles around the sheet, and around what is printed on it."""
 
 
 def find_features(lightness: Floats, sheet: Mask) -> Features:
@@ -44,14 +55,29 @@ def find_features(lightness: Floats, sheet: Mask) -> Features:
     low, high = np.percentile(lightness[sheet], [0.1, 99.9])
     grey = np.clip((blur(small, 0.6) - low) * 255 / max(high - low, 20), 0, 255).astype(np.uint8)
     found, descriptors = cv2.SIFT.create(MOST_FEATURES, contrastThreshold=0.01).detectAndCompute(grey, None)
+    inner = shrink(sheet, 4)
+    printed = inner & (np.abs(lightness - np.median(lightness[sheet & ~inner])) > PRINTED_CONTRAST)
+    frames = _frame(sheet), _frame(shrink(printed, 1))
     if not found:
-        return Features(np.empty((0, 2), np.float32), np.empty((0, 128), np.float32), step)
+        return Features(np.empty((0, 2), np.float32), np.empty((0, 128), np.float32), step, frames)
     points = np.array([[feature.pt for feature in found[:MOST_FEATURES]]], np.float32)
-    return Features(cv2.perspectiveTransform(points, scaling(step))[0], descriptors[:MOST_FEATURES], step)
+    return Features(cv2.perspectiveTransform(points, scaling(step))[0], descriptors[:MOST_FEATURES], step, frames)
+
+
+def _frame(mask: Mask) -> Floats:
+    contours, _ = cv2.findContours(mask.astype(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
+    return np.asarray(cv2.boxPoints(cv2.minAreaRect(np.vstack(contours)))) if contours else np.zeros((4, 2))
 
 
 def placements(master: Features, sample: Features) -> Iterator[Floats]:
     """Homographies from master to sample pixels that the features suggest. Any of them may be wrong."""
+    # A design of a few flat shapes has hardly any features, but its outline still says where it lies.
+    for ours, theirs in zip(master.frames, sample.frames, strict=True):
+        for turn in range(4):
+            affine = np.linalg.lstsq(np.column_stack([ours, np.ones(4)]), np.roll(theirs, turn, axis=0))[0].T
+            longer, shorter = np.linalg.svd(affine[:, :2], compute_uv=False)
+            if longer < SAME_SHAPE * shorter:
+                yield np.vstack([affine, [0, 0, 1]])
     if min(len(master.points), len(sample.points)) < NEIGHBOURS:
         return
     matches = cv2.BFMatcher().knnMatch(sample.descriptors, master.descriptors, NEIGHBOURS)
@@ -83,7 +109,7 @@ def _homography(source: Floats, target: Floats, tolerance: float) -> Iterator[Fl
     if len(source) >= FEWEST_MATCHES:
         homography, inliers = cv2.findHomography(source, target, cv2.USAC_MAGSAC, tolerance)
         if homography is not None and inliers.sum() >= FEWEST_MATCHES:
-            yield homography
+            yield np.asarray(homography, float)
 
 
 def plausible(homography: Floats, shape: tuple[int, ...]) -> bool:
@@ -93,7 +119,11 @@ def plausible(homography: Floats, shape: tuple[int, ...]) -> bool:
     if depths.min() <= 0 or (depths.max() / depths.min()) ** 3 > MOST_FORESHORTENING**2:
         return False
     longer, shorter = np.linalg.svd(jacobian(homography, shape), compute_uv=False)
-    return bool(np.linalg.det(homography) > 0 and longer < MOST_FORESHORTENING * shorter)
+    return bool(
+        np.linalg.det(homography) > 0
+        and longer < MOST_FORESHORTENING * shorter
+        and 1 / MOST_SCALE < longer < MOST_SCALE
+    )
 
 
 def jacobian(homography: Floats, shape: tuple[int, ...]) -> Floats:

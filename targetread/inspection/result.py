@@ -8,6 +8,7 @@ from ..arrays import Floats
 from .cast import Cast
 from .judge import Check, Verdict
 from .limits import Limits
+from .sheet import Preview
 
 
 @dataclass(frozen=True)
@@ -18,21 +19,22 @@ class Fault:
     """Left, top, width and height, in the sample's pixels."""
     area_mm2: float
     de00: float
-    """Over its worst 5 mm."""
+    """Over its worst spot."""
     cast: Cast
+    """Beyond the sheet's own."""
 
 
 @dataclass(frozen=True, eq=False)
 class Views:
     """For the report. All are in the master's frame, or the sample's where there is no master."""
 
-    master: bytes | None
-    sample: bytes
-    """JPEG files of one size."""
+    master: Preview | None
+    sample: Preview
     de00: Floats
-    """Covers the same area as they do."""
+    """It covers the same area as the previews."""
     boxes: tuple[tuple[float, float, float, float], ...] = ()
     """Left, top, width and height of each fault, or of each neutral area, as shares of the picture's sides."""
+    master_name: str = ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,8 @@ def run_csv(results: Sequence[Inspection] | Sequence[Verification]) -> bytes:
     sheets = isinstance(results[0], Inspection)
     figures = ["mean_de00", "p95_de00", "share_judged"] if sheets else ["mean_de00", "max_de00"]
     names = next(([limit.name for limit in result._limits.limits] for result in results if result._limits), [])
-    header = ["file", "verdict", "grade", *figures, "dL", "da", "db", "cast", "reason", "warnings", *names]
+    header = ["file", "verdict", "grade", *figures, "dL", "da", "db", "cast", "reason", "warnings"]
+    header += [f"check: {name}" for name in names]
     rows = []
     for result in results:
         cast, values = result.cast, {check.name: round(check.value, 3) for check in result.checks}

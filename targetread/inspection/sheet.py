@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import cv2
 import numpy as np
@@ -35,6 +36,7 @@ CELL_MM, AVERAGING_SIGMA_MM = 0.5, 0.5
 """Colours are compared every CELL_MM. A Gaussian of this sigma is 1.2 mm wide at half height, and leaves less than a
 ten-thousandth of a screen of 50 lines to the inch."""
 
+_PREVIEW_SIDE, _UNJUDGED_GREY = 900, 208
 _CURVE_STEPS = 1024
 _STRIP_PIXELS = 1 << 20
 
@@ -78,9 +80,7 @@ def cmyk_artwork_sheet(image: Image, profile: bytes, profile_name: str) -> Sheet
     inks = _reduced(image, factor, lambda strip: strip.astype(np.float32) / np.float32(image.full_scale))
     linear = cmyk_to_xyz(inks, profile, profile_name) / np.float32(100)
     mask = np.ones(linear.shape[:2], bool)
-    return Sheet(
-        image.name, linear, lambda values: 100.0 * values, _lightness(linear), mask, factor, pixel_mm, known, 0
-    )
+    return Sheet(image.name, linear, partial(np.multiply, 100.0), _lightness(linear), mask, factor, pixel_mm, known, 0)
 
 
 def _rgb_sheet(image: Image, model: Model, *, lid: bool) -> Sheet:
@@ -97,9 +97,7 @@ def _rgb_sheet(image: Image, model: Model, *, lid: bool) -> Sheet:
             strip = np.round(np.clip(np.nan_to_num(strip / image.full_scale), 0, 1) * top).astype(np.uint16)
         return table[strip]
 
-    def to_xyz(values: Floats) -> Floats:
-        return model.to_xyz(np.interp(values, light, levels))
-
+    to_xyz = partial(_through_model, model, light, levels)
     linear = _reduced(image, factor, linearise)
     mask = np.ones(linear.shape[:2], bool)
     if lid:
@@ -112,6 +110,10 @@ def _rgb_sheet(image: Image, model: Model, *, lid: bool) -> Sheet:
         raise InputError(image.name, "it shows only the scanner's lid", "Scan the sheet again")
     clipped = float((linear[::4, ::4].max(axis=2) >= 0.999 * light[-1])[mask[::4, ::4]].sum() * 16 / mask.sum())
     return Sheet(image.name, linear, to_xyz, _lightness(linear), mask, factor, pixel_mm, known, clipped)
+
+
+def _through_model(model: Model, light: Floats, levels: Floats, linear: Floats) -> Floats:
+    return model.to_xyz(np.interp(linear, light, levels))
 
 
 def _scale(image: Image) -> tuple[int, float, bool]:
@@ -157,9 +159,34 @@ def cells_within(mask: Mask, pixel_mm: float) -> Mask:
     return reduce(shrink(mask, 3 * max(AVERAGING_SIGMA_MM / pixel_mm, 1)).astype(np.float32), step) > 0.99
 
 
-def picture(xyz: Floats) -> bytes:
-    """(h, w, 3) XYZ as an sRGB JPEG. It is kept compressed, since a run holds one for every sheet."""
-    return cv2.imencode(".jpg", np.round(255 * SRGB.from_xyz(xyz)[..., ::-1]).astype(np.uint8))[1].tobytes()
+@dataclass(frozen=True, eq=False)
+class Preview:
+    """A sheet for the report. A run holds one for every sheet, so it is compressed, and is coloured only if shown."""
+
+    jpeg: bytes
+    """Of the square roots of the linear values."""
+    shown: bytes
+    """A PNG of the mask."""
+    to_xyz: Callable[[Floats], Floats]
+
+    def pixels(self) -> Pixels:
+        """uint8 sRGB, grey outside the mask."""
+        roots, shown = (
+            cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_UNCHANGED) for data in (self.jpeg, self.shown)
+        )
+        rgb = SRGB.from_xyz(self.to_xyz((np.asarray(roots) / 255) ** 2))
+        return np.where(np.asarray(shown)[..., None], np.round(255 * rgb), _UNJUDGED_GREY).astype(np.uint8)
+
+
+def preview(sheet: Sheet, linear: Floats, shown: Mask) -> Preview:
+    """Of `linear`, which is the sheet's own values or a moved copy of them."""
+    scale = min(1.0, _PREVIEW_SIDE / max(shown.shape))
+    small, mask = (
+        cv2.resize(values, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+        for values in (linear, shown.astype(np.uint8))
+    )
+    roots = np.round(255 * np.sqrt(np.clip(small, 0, 1))).astype(np.uint8)
+    return Preview(cv2.imencode(".jpg", roots)[1].tobytes(), cv2.imencode(".png", mask)[1].tobytes(), sheet.to_xyz)
 
 
 def clipping_warnings(sheet: Sheet) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ import targetread as tr
 
 from .. import console, judging
 from ..judging import CopyLimits, Csv, DeviceModel
-from ..options import Chart, Json, Report
+from ..options import Chart, Edition, Json, Report
 
 if TYPE_CHECKING:
     from targetread.inspection.captures import Verification
@@ -34,6 +34,7 @@ def run(
         str | None, typer.Option(metavar="NAME", help="The lowest grade that passes. Default: the set's own choice.")
     ] = None,
     chart: Chart = None,
+    edition: Edition = None,
     copy_limits: CopyLimits = None,
     csv: Csv = None,
     report: Report = None,
@@ -59,6 +60,7 @@ def run(
         limits=limits,
         grade=grade,
         chart=chart,
+        edition=edition,
         csv=csv,
         report=report,
         on_result=None if json else judging.say_row,

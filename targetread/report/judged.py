@@ -1,0 +1,167 @@
+"""What the pages of `inspect` and `verify` share: the verdict, the table of checks, and the view of a whole run."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from ..arrays import Floats, Integers
+from ..inspection.captures import Verification
+from ..inspection.cast import Cast
+from ..inspection.result import Inspection
+from .html import Verdict, render
+from .pictures import COLOURS, MARKERS, plot
+
+Result = Inspection | Verification
+
+Picture = tuple[str, str, str, bool]
+"""The arguments of the template's `picture`: address, title, caption and whether it is wide."""
+Table = tuple[str, Sequence[str], Sequence[Sequence[str]], int]
+"""The arguments of its `table`: title, header, rows and how many columns hold words."""
+Details = tuple[list[tuple[str, str]], list[Picture], list[Table]]
+"""One result's facts, pictures and tables."""
+
+MOST_DETAILED = 12
+"""A run shows so many of its results in full, those that failed first, so that the page can still be mailed."""
+
+SHIFTS = ("ΔL*", "Δa*", "Δb*")
+_VERDICTS: dict[str, tuple[str, Any]] = {
+    "pass": ("Pass", "good"),
+    "fail": ("Fail", "bad"),
+    "unjudged": ("Not judged", "doubtful"),
+}
+
+
+def chosen_for_detail(results: Sequence[Result]) -> list[int]:
+    """Indices, in the run's order: the worst failures, or the last result where there are none."""
+    measured = [index for index, result in enumerate(results) if result.checks]
+    failed = [index for index in measured if results[index].verdict != "pass"]
+    return sorted(sorted(failed, key=lambda index: -results[index].mean_de00)[:MOST_DETAILED]) or measured[-1:]
+
+
+def run_page(results: Sequence[Result], title: str, noun: str, details: dict[int, Details]) -> str:
+    """The page for one result or many. `noun` is what each is called, and `details` is keyed by index."""
+    alone = len(results) == 1
+    sections = [
+        {
+            "heading": f"{noun.capitalize()} {index + 1}: {_name(results[index])}",
+            "answer": f"{_VERDICTS[results[index].verdict][0]}. {results[index].reason}",
+            "facts": facts,
+            "pictures": pictures,
+            "tables": [_checks(results[index]), *tables],
+        }
+        for index, (facts, pictures, tables) in details.items()
+    ]
+    warnings = list(dict.fromkeys(warning for result in results for warning in result.warnings))
+    limits = next((result._limits for result in results if result.checks), None)
+    return render(
+        "judged.html",
+        title=f"{title}: {_name(results[0])}" if alone else f"{title}: {len(results)} {noun}s",
+        verdict=_verdict(results, noun),
+        warnings=warnings,
+        limits=limits,
+        drift=None if alone or not details else plot(partial(_draw_drift, results, noun), (9, 4.2)),
+        run=None if alone else _run_table(results, noun),
+        sections=sections,
+    )
+
+
+def cast_cells(cast: Cast | None) -> list[str]:
+    return [f"{shift:+z.1f}" for shift in (cast.dL, cast.da, cast.db)] if cast else [""] * 3
+
+
+def _name(result: Result) -> str:
+    return PurePath(result.file).name
+
+
+def _verdict(results: Sequence[Result], noun: str) -> Verdict:
+    if len(results) == 1:
+        headline, tone = _VERDICTS[results[0].verdict]
+        return Verdict(headline, results[0].reason, tone)
+    counts = Counter[str](result.verdict for result in results)
+    worst = "fail" if counts["fail"] else "unjudged" if counts["unjudged"] else "pass"
+    detail = f"Passed: {counts['pass']}. Failed: {counts['fail']}. Not judged: {counts['unjudged']}."
+    return Verdict(f"{_VERDICTS[worst][0]}: {counts[worst]} of {len(results)} {noun}s", detail, _VERDICTS[worst][1])
+
+
+def _checks(result: Result) -> Table:
+    graded = bool(result._limits and result._limits.grades)
+    rows = [
+        [
+            check.name[:1].upper() + check.name[1:] + (f" ({check.where})" if check.where else ""),
+            "✓ within" if check.passed else "✗ OVER",
+            *([check.grade or "none"] if graded else []),
+            check.formula,
+            f"{check.value:.2f}",
+            f"{check.limit:g}",
+        ]
+        for check in result.checks
+    ]
+    return (
+        "Checks",
+        ["Check", "Result", *(["Grade"] if graded else []), "Formula", "Measured", "Limit"],
+        rows,
+        3 + graded,
+    )
+
+
+def _run_table(results: Sequence[Result], noun: str) -> Table:
+    rows = [
+        [
+            f"{number}. {_name(result)}",
+            _VERDICTS[result.verdict][0],
+            result.reason,
+            f"{result.mean_de00:.2f}" if result.cast else "",
+            *cast_cells(result.cast),
+        ]
+        for number, result in enumerate(results, 1)
+    ]
+    return f"Every {noun}", [noun.capitalize(), "Verdict", "Reason", "Mean ΔE00", *SHIFTS], rows, 3
+
+
+def _draw_drift(results: Sequence[Result], noun: str, figure: Figure) -> None:
+    upper, lower = figure.subplots(2, sharex=True)
+    numbers = np.arange(1, len(results) + 1)
+    means = np.array([result.mean_de00 for result in results])
+    verdicts = np.array([result.verdict for result in results])
+    size = 5 if len(results) <= 60 else 2
+    upper.plot(numbers, means, color="#777777", linewidth=1)
+    for verdict, heights, marker, colour in (
+        ("pass", means, "o", COLOURS[0]),
+        ("fail", means, "X", COLOURS[5]),
+        ("unjudged", np.zeros(len(results)), "d", COLOURS[2]),
+    ):
+        if (which := verdicts == verdict).any():
+            style = {"marker": marker, "color": colour, "label": _VERDICTS[verdict][0], "clip_on": False}
+            upper.plot(numbers[which], heights[which], linestyle="none", markersize=size + 2, **style)
+    upper.set(ylabel="Mean ΔE00", ylim=(0, 1.15 * max(1.0, np.nanmax(means))))
+    shifts = np.array([(r.cast.dL, r.cast.da, r.cast.db) if r.cast else (np.nan,) * 3 for r in results])
+    draw_shifts(lower, numbers, shifts, size)
+    lower.set_xlabel(noun.capitalize())
+    lower.xaxis.set_major_locator(MaxNLocator(integer=True))
+    upper.grid()
+    for axes in (upper, lower):
+        axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def draw_shifts(axes: Axes, places: Floats | Integers, shifts: Floats, marker_size: float = 4) -> None:
+    """(n, 3) Lab shifts as three lines. The scale reaches at least ±2, so that noise looks flat."""
+    labels = ("ΔL* (+ lighter)", "Δa* (+ redder)", "Δb* (+ yellower)")
+    axes.axhline(0, color="#999999", linewidth=0.8)
+    for column, (label, colour) in enumerate(zip(labels, (COLOURS[2], COLOURS[3], COLOURS[1]), strict=True)):
+        style: dict[str, Any] = {
+            "marker": MARKERS[column],
+            "markersize": marker_size,
+            "color": colour,
+            "linewidth": 1.2,
+        }
+        axes.plot(places, shifts[:, column], label=label, **style)
+    low, high = axes.get_ylim()
+    axes.set(ylabel="Shift", ylim=(min(low, -2), max(high, 2)))
+    axes.grid()
