@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 from PIL import ImageCms
 
 import targetread as tr
-from support.papers import argyll_lab, colours, little_cms_lab, matrix_model
+from support.papers import argyll_lab, colours, lattice, little_cms_lab, matrix_model
 from targetread.color.difference import de00
 from targetread.color.lab import D50
 from targetread.export.icc import icc_bytes
 from targetread.models.icc import profile_model
-from targetread.models.stages import Polynomial
+from targetread.models.stages import Grid, LabToXyz, Polynomial
 
 
 @pytest.fixture(scope="module")
@@ -133,3 +133,13 @@ def test_a_profile_reads_back_as_its_model(gamma, gain, matrix, version, text):
     again = profile_model(icc_bytes(model, text, version=version, matrix=matrix), "")
     assert de00(again.to_lab(rgb), model.to_lab(rgb)).max() < 0.25
     assert again.white == pytest.approx(model.white, abs=0.01)
+
+
+@pytest.mark.parametrize("levels", [[0, 0.1, 0.5, 0.6, 1], [0.2, 0.4, 0.5, 0.6, 0.8]], ids=["whole", "part"])
+def test_a_grid_keeps_its_corners_and_its_reach_past_the_outer_nodes(tmp_path, levels):
+    nodes = [30, -20, -20] + 40 * lattice(levels).reshape(5, 5, 5, 3)
+    if levels[0] == 0:
+        nodes += np.random.default_rng(0).uniform(-8, 8, nodes.shape)
+    model, rgb = tr.Model((Grid((np.array(levels),) * 3, nodes), LabToXyz()), D50, "made"), colours(300, 0, 1)
+    tr.export_model(model, tmp_path / "a.icc")
+    assert de00(argyll_lab(tmp_path / "a.icc", rgb), model.to_lab(rgb)).max() < 0.06
