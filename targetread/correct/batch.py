@@ -107,6 +107,9 @@ def _settled(tasks: Sequence[Task], folder: Path, journal: Journal) -> dict[int,
         try:
             if _identity(output) in inputs:
                 raise OutputError(output, "writing it would overwrite an input", "Choose another output folder")
+            if task.nested and output.exists() and not journal.knows(output):
+                cause = "it lies among the inputs and may be an original, so it was not overwritten"
+                raise OutputError(output, cause, "Choose another output folder, or delete this file")
             journal.check_free(task.source, output, sources)
             if earlier := journal.finished(task.source, output):
                 settled[index] = earlier
@@ -129,7 +132,7 @@ def _run(
 
     if pairs:
         report()
-        _sweep(output for _, output in pairs)
+        _sweep(folder / task.name for task in tasks)
         if scheduler:
             from .cluster import run_on_cluster
 

@@ -65,6 +65,9 @@ class Journal:
         entry = self._entries.get(output.relative_to(self._folder).as_posix())
         return entry if entry and entry.get("output_stamp", False) == stamp(output) else None
 
+    def knows(self, output: Path) -> bool:
+        return output.relative_to(self._folder).as_posix() in self._entries
+
     def finished(self, source: Path, output: Path) -> Correction | None:
         """The earlier result, if the source, the recipe and the output are all as they were then."""
         entry = self._intact(output)

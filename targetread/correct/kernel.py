@@ -127,6 +127,11 @@ def _three(numbers: Any, start: int) -> Any:
 
 
 @_inlined
+def _four(numbers: Any, start: int) -> Any:
+    return numbers[start], numbers[start + 1], numbers[start + 2], numbers[start + 3]
+
+
+@_inlined
 def _affine_rows(numbers: Any, start: int) -> Any:
     return _three(numbers, start), _three(numbers, start + 3), _three(numbers, start + 6), _three(numbers, start + 9)
 
@@ -189,6 +194,23 @@ def _interpolate(work: Any, nodes: Any, numbers: Any) -> None:
     diagonal = np.int64(numbers[STRIDES] + numbers[STRIDES + 1] + numbers[STRIDES + 2])
     for group in range(BLOCK // 4):
         _blend_four(work, 4 * group, nodes, diagonal)
+
+
+@_inlined
+def _cubic(work: Any, terms: Any) -> None:
+    """A full cubic for each channel by Horner's rule, with its 20 coefficients in the order of `plan.CUBIC_TERMS`."""
+    for channel in range(3):
+        at = 20 * channel
+        a, b, c = _four(terms, at), _three(terms, at + 4), _three(terms, at + 7)
+        d, e, f = _three(terms, at + 10), _three(terms, at + 13), _four(terms, at + 16)
+        for i in range(BLOCK):
+            x, y, z = work[i], work[BLOCK + i], work[2 * BLOCK + i]
+            none = a[0] + z * (a[1] + z * (a[2] + z * a[3]))
+            none += y * (b[0] + z * (b[1] + z * b[2]) + y * (c[0] + z * c[1] + y * c[2]))
+            once = d[0] + z * (d[1] + z * d[2]) + y * (e[0] + z * e[1] + y * e[2])
+            work[WEIGHTS + channel * BLOCK + i] = none + x * (once + x * (f[0] + z * f[1] + y * f[2] + x * f[3]))
+    for i in range(3 * BLOCK):
+        work[i] = work[WEIGHTS + i]
 
 
 @_inlined
@@ -285,7 +307,7 @@ def _store(target: Any, first: int, step: int, count: int, work: Any) -> None:
 
 def _convert(
     source: Any, target: Any, table: Any, nodes: Any, numbers: Any, work: Any,
-    pixels: int, channels: int, source_size: int, target_size: int, cubed: int,
+    pixels: int, channels: int, source_size: int, target_size: int, gridded: int, cubed: int,
 ) -> int:  # fmt: skip
     """Write the first three of `channels` samples of each pixel, and return how many pixels were clipped."""
     clipped = 0
@@ -297,8 +319,11 @@ def _convert(
             _load(_cast(source, types.uint16), first, channels, count, 65536, work)
         for group in range(3 * BLOCK // 4):
             _look_up_four(work, 4 * group, table)
-        _locate(work, numbers)
-        _interpolate(work, nodes, numbers)
+        if gridded:
+            _locate(work, numbers)
+            _interpolate(work, nodes, numbers)
+        else:
+            _cubic(work, nodes)
         if cubed:
             _expand(work)
         _linearise(work, numbers)
@@ -316,5 +341,5 @@ def _convert(
 def compile_kernel() -> tuple[str, str]:
     """The kernel as optimised LLVM assembly for this processor, and the name of its C function."""
     pointers = [types.voidptr] * 2 + [types.CPointer(types.float32)] * 4
-    compiled = numba.cfunc(types.int64(*pointers, *[types.int64] * 5), **_OPTIONS)(_convert)
+    compiled = numba.cfunc(types.int64(*pointers, *[types.int64] * 6), **_OPTIONS)(_convert)
     return compiled.inspect_llvm(), compiled.native_name

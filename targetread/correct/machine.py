@@ -24,7 +24,7 @@ WORK_FLOATS = 10 * BLOCK
 """The size of the kernel's work area."""
 
 _ENTRY = "targetread_convert"
-_SIGNATURE = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_void_p] * 6, *[ctypes.c_int64] * 5)
+_SIGNATURE = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_void_p] * 6, *[ctypes.c_int64] * 6)
 _DIGEST_BYTES = hashlib.sha256().digest_size
 _loading = threading.Lock()
 

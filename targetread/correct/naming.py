@@ -21,6 +21,8 @@ class Task:
     """Of the output, within the output folder."""
     root: Path
     """The absolute folder that `name` was taken within."""
+    nested: bool
+    """Whether the output folder lies within the folder that the source was found in."""
     renamed: bool = False
 
 
@@ -95,8 +97,9 @@ def plan_tasks(inputs: Sequence[Path], folder: Path, settings: Settings) -> tupl
             failures.append(error)
             continue
         absolute_root = Path(os.path.abspath(root))  # noqa: PTH100 (resolve() would follow links to other names)
+        nested = given.is_dir() and folder.resolve().is_relative_to(given.resolve())
         for image in images:
             relative = image.relative_to(root)
             name = settings.name_for(relative, format_by_content(image))
-            tasks.setdefault(str(absolute_root / relative), Task(image, name, absolute_root))
+            tasks.setdefault(str(absolute_root / relative), Task(image, name, absolute_root, nested))
     return _by_number(_by_suffix(_by_folder(list(tasks.values())))), failures

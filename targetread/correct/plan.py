@@ -1,12 +1,13 @@
-"""Any model in the one shape that the kernel runs: curves, a tetrahedral grid, perhaps a cube, and a matrix.
+"""Any model in the shape that the kernel runs: curves, a tetrahedral grid or a cubic, perhaps Lab's cube, a matrix.
 
-A model that has this shape already, or is curves and a matrix, keeps its own numbers. Any other is sampled on a grid
-that is chosen, and made finer, by its measured error.
+A model that has this shape already keeps its own numbers. Any other is sampled on a grid that is chosen, and made
+finer, by its measured error.
 """
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from ..color.lab import D50, compress, expand, xyz_to_lab
 from ..models.stages import Curves, Grid, LabToXyz, Polynomial, Stage, TableCurves, evaluate
 from .encoding import LAB_FROM_ROOTS, affine, transformed
 
+CUBIC_TERMS = [powers for powers in product(range(4), repeat=3) if sum(powers) <= 3]
 GRID_SIZES = (33, 65, 129)
 """The first fits a second-level cache, and the last takes 34 MB."""
 MEAN_DE76, MAX_DE76 = 0.04, 0.4
@@ -29,18 +31,24 @@ _LARGEST = 1e6  # keeps a model that runs wild away from the chart within what f
 @dataclass(frozen=True, eq=False)
 class Plan:
     positions: Callable[[Floats], Floats]
-    """From (n, 3) device values to positions in the grid, counted in cells, each channel on its own."""
+    """From (n, 3) device values to the cubic's variables, or to cells along the grid: each channel on its own."""
     nodes: Floats
-    """(first, second, third, 3)."""
+    """(first, second, third, 3) of a grid, or (20, 3) coefficients of `CUBIC_TERMS`."""
     cubed: bool
-    """Whether the nodes hold Lab's cube roots, to be undone after interpolating."""
+    """Whether those give Lab's cube roots, which are then undone."""
     to_xyz: Floats
     """(4, 3) affine rows."""
 
-    def __call__(self, rgb: Floats) -> Floats:
-        first, second, third = (np.arange(count, dtype=float) for count in self.nodes.shape[:3])
-        values = Grid((first, second, third), self.nodes)(self.positions(rgb))
-        return transformed(expand(values) if self.cubed else values, self.to_xyz)
+    @property
+    def gridded(self) -> bool:
+        return self.nodes.ndim == 4
+
+
+def _through_grid(plan: Plan, rgb: Floats) -> Floats:
+    """The XYZ that the kernel would find."""
+    first, second, third = (np.arange(count, dtype=float) for count in plan.nodes.shape[:3])
+    values = Grid((first, second, third), plan.nodes)(plan.positions(rgb))
+    return transformed(expand(values) if plan.cubed else values, plan.to_xyz)
 
 
 def _is_affine(stage: Stage) -> bool:
@@ -73,33 +81,55 @@ def _root_positions(curves: tuple[Stage, ...], low: Floats, span: Floats, power:
     return (size - 1) * np.maximum((evaluate(curves, rgb) - low) / span, 0) ** (1 / power)
 
 
+def _cubic_coefficients(stage: Stage) -> Floats | None:
+    if not isinstance(stage, Polynomial):
+        return None
+    matches = (np.array(CUBIC_TERMS)[:, None] == stage.exponents).all(axis=2)
+    return matches @ stage.coefficients if matches.any(axis=0).all() else None
+
+
 def _exact(curves: tuple[Stage, ...], rest: tuple[Stage, ...]) -> Plan | None:
-    if rest and isinstance(grid := rest[0], Grid) and grid.interpolation == "tetrahedral":
-        levels, nodes, rest = list(grid.levels), grid.values, rest[1:]
+    core = rest[0] if rest else None
+    if isinstance(core, Grid) and core.interpolation == "tetrahedral":
+        positions, nodes, rest = partial(_cell_positions, curves, list(core.levels)), core.values, rest[1:]
+        constant = np.ones(1)
     else:
-        levels = [np.array([0.0, 1.0])] * 3
-        nodes = _lattice(levels)
-    before = _count(rest, _is_affine)
-    nodes, rest = evaluate(rest[:before], nodes), rest[before:]
+        if not isinstance(core, Polynomial):
+            rest = (Polynomial.from_matrix(np.eye(3)), *rest)
+        if (coefficients := _cubic_coefficients(rest[0])) is None:
+            return None
+        positions, nodes, rest = partial(evaluate, curves), coefficients, rest[1:]
+        constant = np.eye(len(CUBIC_TERMS), 1)  # an offset goes to every node of a grid, but to one term of a cubic
+    folded = _count(rest, _is_affine)
+    rows, rest = _affine_rows(rest[:folded], np.ones(3)), rest[folded:]
     if cubed := bool(rest) and isinstance(rest[0], LabToXyz):
-        nodes, rest = (nodes - LAB_FROM_ROOTS[3]) @ np.linalg.inv(LAB_FROM_ROOTS[:3]), rest[1:]
+        rows, rest = (rows - np.outer([0, 0, 0, 1], LAB_FROM_ROOTS[3])) @ np.linalg.inv(LAB_FROM_ROOTS[:3]), rest[1:]
     if not all(map(_is_affine, rest)):
         return None
-    to_xyz = _affine_rows(rest, D50 if cubed else np.ones(3))
-    return Plan(partial(_cell_positions, curves, levels), nodes, cubed, to_xyz)
+    return Plan(
+        positions, nodes @ rows[:3] + constant * rows[3], cubed, _affine_rows(rest, D50 if cubed else np.ones(3))
+    )
+
+
+def _subdivided(knots: Floats, size: int) -> Floats:
+    """About `size` levels that keep every knot."""
+    parts = max(1, (size - 1) // (len(knots) - 1))
+    return np.interp(np.arange(parts * (len(knots) - 1) + 1) / parts, np.arange(len(knots)), knots)
 
 
 def _sampled(curves: tuple[Stage, ...], rest: tuple[Stage, ...], power: int, cubed: bool, size: int) -> Plan:
     ramp = evaluate(curves, np.repeat(np.linspace(0, 1, 1025)[:, None], 3, axis=1))
     low, span = ramp.min(axis=0), np.maximum(np.ptp(ramp, axis=0), 1e-9)
     levels = list((low + span * np.linspace(0, 1, size)[:, None] ** power).T)
+    positions = partial(_root_positions, curves, low, span, power, size) if cubed else None
+    if power == 1 and isinstance(grid := rest[0], Grid) and max(map(len, grid.levels)) < size:
+        # A grid creases at its own levels, so ours must lie on them.
+        knots = (np.union1d(own, ours[[0, -1]]) for own, ours in zip(grid.levels, levels, strict=True))
+        levels, positions = [_subdivided(axis, size) for axis in knots], None
     xyz = np.stack([evaluate(rest, plane) for plane in _lattice(levels)])  # a plane at a time, to spare memory
     xyz = np.nan_to_num(xyz).clip(-_LARGEST, _LARGEST)
-    if cubed:
-        return Plan(
-            partial(_root_positions, curves, low, span, power, size), compress(xyz / D50), True, affine(np.diag(D50))
-        )
-    return Plan(partial(_cell_positions, curves, levels), xyz, False, affine(np.eye(3)))
+    nodes, to_xyz = (compress(xyz / D50), np.diag(D50)) if cubed else (xyz, np.eye(3))
+    return Plan(positions or partial(_cell_positions, curves, levels), nodes, cubed, affine(to_xyz))
 
 
 def _probes(stages: tuple[Stage, ...]) -> tuple[Floats, Floats]:
@@ -119,7 +149,7 @@ def _refinements(stages: tuple[Stage, ...], leading: int) -> Iterator[tuple[Plan
     def attempt(choice: tuple[int, int, bool], size: int) -> tuple[Plan, Floats]:
         split, power, cubed = choice
         plan = _sampled(stages[:split], stages[split:], power, cubed, size)
-        return plan, de76(xyz_to_lab(plan(rgb)), lab) if len(rgb) else np.zeros(1)
+        return plan, de76(xyz_to_lab(_through_grid(plan, rgb)), lab) if len(rgb) else np.zeros(1)
 
     choices = [
         (split, power, cubed) for split in sorted({0, leading}) for power in _SPACINGS for cubed in (False, True)
@@ -131,8 +161,8 @@ def _refinements(stages: tuple[Stage, ...], leading: int) -> Iterator[tuple[Plan
 def make_plan(stages: tuple[Stage, ...]) -> tuple[Plan, tuple[str, ...]]:
     """The plan, and a warning if even the finest grid departs from the model visibly."""
     leading = _count(stages, lambda stage: isinstance(stage, Curves))
-    if plan := _exact(stages[:leading], stages[leading:]):
-        return plan, ()
+    if exact := _exact(stages[:leading], stages[leading:]):
+        return exact, ()
     for plan, errors in _refinements(stages, leading):
         if errors.mean() <= MEAN_DE76 and errors.max() <= MAX_DE76:
             return plan, ()

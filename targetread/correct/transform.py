@@ -34,7 +34,7 @@ class Converter:
     full_scale: float
     dtype: np.dtype
     table: Floats
-    """(3, 256 or 65536) the position in the grid of each input sample."""
+    """(3, 256 or 65536) `Plan.positions` of each input sample."""
     output: Encoding
     numbers: Floats
     """Strides and last cells of the grid, then the output's encoding, in the order that the kernel reads them."""
@@ -70,7 +70,8 @@ class Converter:
         work, channels = _aligned(WORK_FLOATS), source.shape[-1]
         arrays = source, target, self.table, self.transform.nodes, self.numbers, work
         sizes = source.size // channels, channels, source.itemsize, target.itemsize
-        return kernel()(*(array.ctypes.data for array in arrays), *sizes, self.transform.plan.cubed)
+        plan = self.transform.plan
+        return kernel()(*(array.ctypes.data for array in arrays), *sizes, plan.gridded, plan.cubed)
 
 
 class Transform:
@@ -79,8 +80,10 @@ class Transform:
     def __init__(self, model: Model) -> None:
         self.model = Model(model.stages, model.white, model.method)  # a copy, or the cache would keep its key alive
         self.plan, self.warnings = make_plan(model.stages)
-        self.nodes = _aligned(self.plan.nodes.size // 3 * 4)
-        self.nodes.reshape(-1, 4)[:] = np.pad(self.plan.nodes.reshape(-1, 3), ((0, 0), (0, 1)))
+        nodes = self.plan.nodes
+        laid_out = np.pad(nodes.astype(_FLOAT), [(0, 0)] * 3 + [(0, 1)]) if self.plan.gridded else nodes.T
+        self.nodes = _aligned(laid_out.size)
+        self.nodes[:] = laid_out.ravel()
         self._tables: dict[tuple[int, float], Floats] = {}
         self._making = threading.Lock()
 
@@ -96,7 +99,8 @@ class Transform:
         """`target` is uint8, uint16 or float32."""
         direct = source.kind == "u" and source.itemsize <= 2
         table = self._table(256**source.itemsize, full_scale) if direct else self._table(65536, _SIXTEEN_BITS)
-        output, (first, second, third, _) = encoding(space, target), self.plan.nodes.shape
+        output = encoding(space, target)
+        first, second, third = self.plan.nodes.shape[:3] if self.plan.gridded else (0, 0, 0)
         groups: list[ArrayLike] = [
             [4 * second * third, 4 * third, 4, first - 2, second - 2, third - 2],
             (self.plan.to_xyz @ output.to_linear).ravel(),
