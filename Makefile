@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test test-plugins lint
+
+demo: .venv/base
+	rm -rf demo
+	$(BIN)/targetread profile sample_targets/scan.tif sample_targets/reference.it8 -o demo/scanner --overlay demo/overlay.png
+	$(BIN)/targetread apply demo/scanner.json sample_targets/picture.tif -o demo/corrected --white chart
+	$(BIN)/python scripts/before_after.py sample_targets/picture.tif demo/corrected/picture.tif demo/before-after.jpg
+	$(BIN)/targetread inspect sample_targets/sheet-cast.jpg --master sample_targets/sheet-master.jpg \
+		--report demo/print-check.html; test $$? = 1  # this sheet has a cast, so it must fail
+	@echo
+	@echo "The results, all from simulated scans, are in demo/:"
+	@echo "  scanner.html       the profile's report (beside scanner.icc and scanner.json)"
+	@echo "  before-after.jpg   a picture as scanned and as corrected"
+	@echo "  print-check.html   a printed sheet with a colour cast, against its master"
+
+test: .venv/dev
+	scripts/install-test-programs.sh
+	$(BIN)/pytest -q -n auto --dist loadfile
+
+test-plugins:
+	scripts/test-plugins.sh
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/base: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+.venv/dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@ .venv/base
