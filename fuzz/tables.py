@@ -43,7 +43,7 @@ def check(data: bytes) -> None:
         readings = parse_readings(data, "fuzz")
     except InputError:
         return
-    assert readings.rgb.shape == readings.xyz.shape and np.isfinite(readings.rgb).all()
+    assert readings.ids and readings.rgb.shape == readings.xyz.shape and np.isfinite(readings.rgb).all()
     if max(np.nanmax(abs(readings.xyz)), abs(readings.rgb).max()) < 1000:
         for suffix in (".ti3", ".csv"):
             assert parse_readings(readings_bytes(readings, suffix), "again").ids == readings.ids

@@ -198,6 +198,8 @@ def is_saved(table: Table) -> bool:
 
 def restore(table: Table) -> Readings:
     """The readings that `describe` and `patch_columns` were given."""
+    if not table.rows:
+        raise _damaged(table, "it holds no patches")
     rgb = _optional(table, _RGB)
     if rgb is None or "SAMPLE_ID" not in table.fields:
         raise _damaged(table, "its SAMPLE_ID or RGB columns are missing")

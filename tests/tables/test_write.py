@@ -171,3 +171,8 @@ def test_an_unknown_extension_writes_nothing(tmp_path):
     with pytest.raises(tr.UsageError, match=r"\.ti3 or \.csv"):
         full_readings().save(tmp_path / "a.txt")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_file_of_ours_without_patches_is_refused(readings):
+    with pytest.raises(tr.InputError, match="no patches"):
+        readings(readings_bytes(full_readings().select(np.zeros(6, dtype=bool)), ".ti3"))
