@@ -56,7 +56,7 @@ def published(name: str, title: str, key: str) -> Colours:
         lab = colour.XYZ_to_Lab(colour.xyY_to_XYZ(list(checker.data.values())), checker.illuminant)
         colours = dict(zip(CLASSIC_IDS if len(lab) == len(CLASSIC_IDS) else checker.data, lab, strict=True))
         keywords = {"DESCRIPTOR": f"X-Rite's published values for a {title} made {edition} November 2014"}
-        keywords["ORIGINATOR"] = "X-Rite, as tabulated by the colour-science project"
+        keywords |= {"ORIGINATOR": "X-Rite, as tabulated by the colour-science project", "COLOR_ORIGIN": "published"}
         table = [[patch, *(round(float(value), 2) for value in values)] for patch, values in colours.items()]
         content = cgats_bytes("CGATS.17", keywords, ["SAMPLE_ID", "LAB_L", "LAB_A", "LAB_B"], table)
         (DATA / f"{name}.{edition}-2014.txt").write_bytes(content)

@@ -15,8 +15,9 @@ from .layout import Layout
 
 LEAST_PAIRED = 0.5  # of the patches whose colour the layout knows
 # Mean distance from the nominal colours, over their spread. IT8 targets by different makers, on film and on paper,
-# stay under 0.25, and the nearest wrong chart is above 0.7.
+# stay under 0.2, and the nearest wrong chart is above 0.8.
 MOST_MISMATCH = 0.45
+SAME_PATCH = 2.0  # ΔE*ab between two measurements under one name
 UNPAIRED = -1
 
 _LETTER_NUMBER = re.compile(r"([A-Z])(\d{1,4})")
@@ -43,8 +44,13 @@ def pair(layout: Layout, reference: Reference) -> tuple[Floats, tuple[str, ...]]
 
 
 def rows_by_name(names: Sequence[str], reference: Reference) -> Integers:
-    """The reference's row for each name, however the two spell it; UNPAIRED where it has none."""
-    rows = {canonical_id(name): row for row, name in enumerate(reference.ids)}
+    """The reference's row for each name, however the two spell it; UNPAIRED where it has none, or two that differ."""
+    rows: dict[str, int] = {}
+    lab = reference.lab
+    for row, name in enumerate(map(canonical_id, reference.ids)):
+        first = rows.setdefault(name, row)
+        if first not in (row, UNPAIRED) and de76(lab[first], lab[row]) > SAME_PATCH:
+            rows[name] = UNPAIRED
     return np.array([rows.get(canonical_id(name), UNPAIRED) for name in names])
 
 

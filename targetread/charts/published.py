@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ..errors import UsageError
 from ..tables.load import load_reference
-from ..tables.reference import Reference, Target
+from ..tables.reference import Reference
 from .builtin import DATA
 
 EDITIONS = ("after-2014", "before-2014")  # the first is the default
@@ -18,8 +18,5 @@ def published_reference(chart: str, edition: str | None = None) -> Reference | N
     if path not in DATA.iterdir():
         return None
     reference = load_reference(path)
-    description = reference.target.description
-    note = f"The reference is {description}."
-    if not edition:
-        note += f" The date is on the chart's back: for an older one use --edition {EDITIONS[1]}."
-    return replace(reference, target=Target(description, origin="published"), warnings=() if edition else (note,))
+    assumption = f"Using {reference.target.description}. For an older chart, give --edition {EDITIONS[1]}."
+    return reference if edition else replace(reference, warnings=(assumption,))

@@ -51,3 +51,10 @@ def test_both_editions_are_x_rites_published_values(edition, dark_skin):
     reference = published_reference("colorchecker24", edition)
     np.testing.assert_allclose(xyz_to_lab(reference.xyz[0]), dark_skin, atol=0.011)
     assert f"{edition.split('-')[0]} November 2014" in reference.target.description
+
+
+def test_a_name_that_stands_for_two_colours_pairs_with_neither():
+    reference = tr.Reference((*CLASSIC.ids, "A1", "A2"), CLASSIC.xyz[[*range(24), 7, 1]])
+    xyz, notes = pair(builtin_layout("colorchecker24"), reference)
+    assert np.isnan(xyz[0]).all() and "lacks 1 " in notes[0]
+    np.testing.assert_array_equal(xyz[1:], CLASSIC.xyz[1:])
