@@ -27,10 +27,10 @@ _MEANINGS = {
     "excellent": "The mean difference is barely seen, even side by side.",
     "good": "The mean difference takes a close look to see.",
     "fair": "The mean difference can be seen side by side.",
-    "poor": "The mean difference shows at once. Check the reference file, the lighting and the capture settings.",
+    "poor": "The mean difference shows at once.",
 }
 _ORIGINS = {
-    "measured": "Measured by an instrument",
+    "measured": "From the reference file",
     "published": "The maker's published averages",
     "nominal": "As sent to the printer, not measured",
     "scanned": "Read by a profiled scanner",
@@ -56,7 +56,7 @@ def profile_page(model: Model, readings: Readings, overlays: Sequence[Pixels]) -
         "profile.html",
         title=f"Colour profile from {names[0]}",
         verdict=_verdict(model, model.held_out),
-        warnings=model.warnings,
+        warnings=[_without_folders(warning, readings.images) for warning in model.warnings],
         facts=_facts(model, readings, names),
         pictures=[*overlaid, *_pictures(model, model.patches, readings)],
         accuracy=[
@@ -68,6 +68,13 @@ def profile_page(model: Model, readings: Readings, overlays: Sequence[Pixels]) -
         worst=[rows[index] for index in np.argsort(-figures[:, -1], kind="stable")[:WORST_SHOWN]],
         flagged=_flagged(readings),
     )
+
+
+def _without_folders(text: str, paths: Sequence[str]) -> str:
+    """The page may go to a client, who has no use for the sender's folders."""
+    for path in paths:
+        text = text.replace(path, PurePath(path).name)
+    return text
 
 
 def _verdict(model: Model, held_out: Accuracy) -> Verdict:

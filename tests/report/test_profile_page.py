@@ -53,10 +53,12 @@ def test_the_page_in_a_browser_and_on_paper(tmp_path, show, readings):  # noqa: 
 
 
 def test_errors_from_other_readings_are_not_drawn_on_this_chart(samples, readings):
+    readings = replace(readings, images=("private/a.tif",), warnings=("private/a.tif: dusty.",))
     model = tr.fit(readings, "TB11", test=tr.load_readings(samples / "display-1331.ti3"))
     text = profile_page(model, readings, [])
     assert "In the order of the table." in text
     assert 'class="verdict bad"' in text
+    assert "<li>a.tif: dusty." in text
 
 
 def test_tiles_nearly_touch_and_pages_stand_side_by_side():
