@@ -13,7 +13,7 @@ from .align import Alignment, align
 from .cast import TONES, Cast, cast_size, mean_cast, tone_masks
 from .cells import Cells, lay_over
 from .faults import box_shares, find_faults, sample_box, spot_means
-from .filters import reduce, regions, scaling
+from .filters import regions, scaling
 from .judge import Judgement, Pairs, judge, solids_mask
 from .lid import like_paper
 from .limits import Limits
@@ -45,8 +45,6 @@ LEAST_DETAIL_MM2 = 200.0
 
 WHOLE_SHARE = 0.9
 """Below this share of the master, the answer says that only a part was judged."""
-
-MAP_MM = 1.0
 
 
 def inspect_against(master: Master, sample: Sheet, limits: Limits) -> Inspection:
@@ -96,7 +94,7 @@ def inspect_against(master: Master, sample: Sheet, limits: Limits) -> Inspection
     views = Views(
         master.preview,
         preview(sample, alignment.linear, alignment.overlap),
-        reduce(errors, 2),
+        errors,
         boxes,
         master.sheet.name,
     )
@@ -157,10 +155,10 @@ def _zones(cells: Cells) -> dict[str, Integers]:
     left, unless the colour changes much more from its top."""
     shifts = (cells.measured - cells.expected)[cells.even]
     ways = []
-    for side, places in zip(("top", "left"), np.nonzero(cells.even), strict=True):
-        places_mm = (places - places.min()) * cells.cell_mm
-        count = max(1, round(places_mm.max() / ZONE_MM))
-        width = (places_mm.max() + cells.cell_mm) / count
+    for side, places, whole in zip(("top", "left"), np.nonzero(cells.even), np.nonzero(cells.sheet), strict=True):
+        places_mm, length_mm = (places - whole.min()) * cells.cell_mm, (np.ptp(whole) + 1) * cells.cell_mm
+        count = max(1, round(length_mm / ZONE_MM))
+        width = length_mm / count
         zones: dict[str, Integers] = {
             f"{zone * width:.0f}–{(zone + 1) * width:.0f} mm from the {side}": rows
             for zone in range(count)
@@ -181,7 +179,7 @@ def _changed_content(cells: Cells, alignment: Alignment) -> tuple[int, int, int,
 
 
 def _sample_map(errors: Floats, cells: Cells, sample: Sheet) -> tuple[Pixels, int]:
-    scale = max(1, round(MAP_MM / cells.cell_mm * magnification(cells.to_sample, errors.shape)))
+    scale = max(1, round(magnification(cells.to_sample, errors.shape)))
     size = [side * sample.factor // scale for side in sample.mask.shape[::-1]]
     to_map = np.linalg.inv(scaling(scale)) @ cells.to_sample
     return cv2.warpPerspective(errors, to_map, size, flags=cv2.INTER_NEAREST, borderValue=np.nan), scale

@@ -73,7 +73,7 @@ def align(master: Landmarks, sample: Sheet) -> Alignment | None:
     scale = magnification(homography, shape)
     linear, lightness = sample.linear, sample.lightness
     if scale > 1.25:  # or pixels would be skipped, and the screen come back as moiré
-        linear, lightness = blur(linear, scale / 2.5), blur(lightness, scale / 2.5)
+        linear, lightness = blur(linear, scale / 2), blur(lightness, scale / 2)
     grid = start = np.dstack(np.meshgrid(np.arange(shape[1], dtype=np.float32), np.arange(shape[0], dtype=np.float32)))
     overlap = shrink(_overlap(master, sample, cv2.perspectiveTransform(grid, homography)), 2)
     for sigma, wanted in zip(DETAIL_SIGMAS, master.details, strict=True):
@@ -128,7 +128,8 @@ def _slopes(detail: Pixels, mask: Mask, sigma: float) -> list[Pixels]:
 
 def _stretch(wanted: Pixels, found: Pixels, mask: Mask, sigma: float) -> Pixels:
     """(h, w, 2) one damped Lucas-Kanade step: a smooth field of shifts, in pixels."""
-    gx, gy = _slopes((wanted + found) / 2, mask, sigma)
+    # An edge that has turned from light-on-dark to dark-on-light, as a vivid colour's can, would push the sheet away.
+    gx, gy = _slopes((wanted + found) / 2, mask & (blur(wanted * found, 2 * sigma) > 0), sigma)
     error = wanted - found
     xx, xy, yy, ex, ey = (_window(p, STRETCH_SIGMA) for p in (gx * gx, gx * gy, gy * gy, gx * error, gy * error))
     xx, yy = xx + STRETCH_DAMPING, yy + STRETCH_DAMPING

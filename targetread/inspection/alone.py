@@ -17,9 +17,12 @@ from .judge import Pairs, judge
 from .limits import Limits
 from .neutrals import find_grey_bars, find_paper
 from .result import Inspection, Views
-from .sheet import Sheet, averaged, cell_step, cells_within, preview
+from .sheet import Sheet, averaged, cells_within, preview
 
 Region = tuple[float, float, float, float]
+
+CELL_MM = 0.5
+"""Fine enough to find the even middle of a control strip's small patches."""
 
 EVEN_DE76 = 2.0
 """Within a patch of one tint, neighbouring cells differ by less."""
@@ -32,10 +35,10 @@ NOTHING_NEUTRAL = (
 
 def inspect_alone(sample: Sheet, named: Sequence[Region], limits: Limits) -> Inspection:
     """Named regions, in the sample's pixels, replace the search for paper and grey bars."""
-    step = cell_step(sample.pixel_mm)
+    step = max(1, round(CELL_MM / sample.pixel_mm))
     scale, cell_mm = step * sample.factor, step * sample.pixel_mm
-    lab = xyz_to_lab(sample.to_xyz(averaged(sample.linear, sample.pixel_mm)))
-    sheet = cells_within(sample.mask, sample.pixel_mm)
+    lab = xyz_to_lab(sample.to_xyz(averaged(sample.linear, sample.pixel_mm, step)))
+    sheet = cells_within(sample.mask, sample.pixel_mm, step)
     even = sheet & (np.linalg.norm(local_range(lab.astype(np.float32), 1), axis=2) <= EVEN_DE76)
     greys, paper = np.zeros((2, *sheet.shape), bool)
     boxes = [_cells_of(region, scale, sheet.shape, sample.name) for region in named]

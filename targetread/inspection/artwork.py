@@ -40,7 +40,8 @@ class Rendition:
 
     expected: Floats
     measured: Floats
-    beyond_gamut: Mask
+    leeway: Floats
+    """(h, w) how far a press may move each colour to bring it within its gamut."""
     paper: Floats | None
     """(3,) the paper's own Lab, if some of it is bare."""
 
@@ -62,7 +63,7 @@ def render(artwork: Floats, sample: Floats, even: Mask, fewest: int, *, in_press
         shifts = _usual_shifts(lab[beyond], (measured - expected)[beyond], even[beyond])
         allowed = GAMUT_SLACK * excess[beyond] / np.maximum(np.linalg.norm(shifts, axis=1), 1e-9)
         expected[beyond] += shifts * np.minimum(allowed, 1)[:, None]
-    return Rendition(expected, measured, beyond, xyz_to_lab(paper) if bare else None)
+    return Rendition(expected, measured, GAMUT_SLACK * excess, xyz_to_lab(paper) if bare else None)
 
 
 def _unseen_paper(artwork: Floats, sample: Floats) -> Floats:

@@ -10,7 +10,7 @@ from .cells import Cells
 from .filters import regions, square
 from .result import Fault
 
-SPOT_MM, STREAK_MM = 5.0, (1.5, 20.0)
+SPOT_MM, STREAK_MM = 5.0, (1.0, 25.0)
 """Differences are averaged over a square, and over a strip each way, before the worst is sought: dust vanishes, while
 a blotch or a streak stays."""
 
@@ -31,7 +31,9 @@ def spot_means(values: Floats, mask: Mask, cell_mm: float) -> Floats:
     """(n,) for each of the mask's n cells, the largest mean of the (n,) values over a spot or strip around it."""
     grid, weight = np.zeros(mask.shape, np.float32), mask.astype(np.float32)
     grid[mask] = values
-    sizes = [[int(side / cell_mm) | 1 for side in shape] for shape in ((SPOT_MM, SPOT_MM), STREAK_MM, STREAK_MM[::-1])]
+    sizes = [
+        [round(side / cell_mm) | 1 for side in shape] for shape in ((SPOT_MM, SPOT_MM), STREAK_MM, STREAK_MM[::-1])
+    ]
     # Half a spot is enough at the sheet's edge, but a sliver is not.
     return np.max(
         [cv2.blur(grid, size)[mask] / np.maximum(cv2.blur(weight, size)[mask], 0.5) for size in sizes], axis=0
@@ -48,7 +50,7 @@ def find_faults(cells: Cells, errors: Floats) -> list[tuple[Fault, Box]]:
     shifts = cells.beyond_slack(cells.measured - cells.expected - cast)
     usual = (cells.expected + cast)[compared]
     excess = de00(usual, usual + shifts[compared]) - CAST_SCATTER * de00(cells.expected[compared], usual)
-    suspect[compared] = spot_means(excess, compared, cells.cell_mm) > FAULT_DE00
+    suspect[compared] = (spot_means(excess, compared, cells.cell_mm) > FAULT_DE00) & (excess > FAULT_DE00 / 2)
     suspect &= spots > FAULT_DE00
     joined = cv2.morphologyEx(suspect.astype(np.uint8), cv2.MORPH_CLOSE, square(SPOT_MM / 2 / cells.cell_mm)) > 0
     found = []

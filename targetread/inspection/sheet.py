@@ -32,9 +32,10 @@ ASSUMED_LENGTH_MM = 297
 PLACEHOLDER_DPI = (72, 96)
 """What cameras and editors write when they know no better."""
 
-CELL_MM, AVERAGING_SIGMA_MM = 0.5, 0.5
-"""Colours are compared every CELL_MM. A Gaussian of this sigma is 1.2 mm wide at half height, and leaves less than a
-ten-thousandth of a screen of 50 lines to the inch."""
+AVERAGING_SIGMA_MM = 0.5
+"""A Gaussian of this sigma is 1.2 mm wide at half height, and leaves nothing of a screen of 50 lines to the inch."""
+
+LID_CELL_MM = 1.0
 
 _PREVIEW_SIDE, _UNJUDGED_GREY = 900, 208
 _CURVE_STEPS = 1024
@@ -101,7 +102,7 @@ def _rgb_sheet(image: Image, model: Model, *, lid: bool) -> Sheet:
     linear = _reduced(image, factor, linearise)
     mask = np.ones(linear.shape[:2], bool)
     if lid:
-        step = max(2, round(2 * CELL_MM / pixel_mm))
+        step = max(2, round(LID_CELL_MM / pixel_mm))
         coarse = find_sheet(xyz_to_lab(to_xyz(reduce(blur(linear, step / 2), step))))
         if not coarse.all():
             inner = shrink(coarse, 1).astype(np.uint8)
@@ -141,21 +142,15 @@ def _lightness(linear: Floats) -> Floats:
     return (116 * compress(linear @ np.array([0.3, 0.5, 0.2], np.float32)) - 16).astype(np.float32)
 
 
-def cell_step(pixel_mm: float) -> int:
-    """Working pixels to a cell."""
-    return max(1, round(CELL_MM / pixel_mm))
-
-
-def averaged(linear: Floats, pixel_mm: float, blurred_mm: float = 0.0) -> Floats:
-    """Each cell's linear values, with the screen averaged out. `blurred_mm` is the sigma of a blur they have had."""
+def averaged(linear: Floats, pixel_mm: float, step: int, blurred_mm: float = 0.0) -> Floats:
+    """The linear values of cells `step` pixels wide, without the screen. `blurred_mm` is a sigma already applied."""
     sigma_mm = max(AVERAGING_SIGMA_MM, pixel_mm)
     remaining_mm = np.sqrt(max(sigma_mm**2 - blurred_mm**2, sigma_mm**2 / 10))
-    return reduce(blur(linear, remaining_mm / pixel_mm), cell_step(pixel_mm))
+    return reduce(blur(linear, remaining_mm / pixel_mm), step)
 
 
-def cells_within(mask: Mask, pixel_mm: float) -> Mask:
+def cells_within(mask: Mask, pixel_mm: float, step: int) -> Mask:
     """The cells whose average takes nothing from outside a mask of working pixels."""
-    step = cell_step(pixel_mm)
     return reduce(shrink(mask, 3 * max(AVERAGING_SIGMA_MM / pixel_mm, 1)).astype(np.float32), step) > 0.99
 
 

@@ -1,0 +1,34 @@
+"""Fuzz the reader of limits files: any bytes must give an InputError, or limits that can be applied.
+
+pip install atheris
+python fuzz/limits.py WORK_FOLDER targetread/inspection/limit_sets -max_total_time=60 -max_len=2500 -timeout=10
+"""
+
+import sys
+
+import atheris
+import numpy as np
+
+with atheris.instrument_imports(include=["targetread.inspection", "tomllib"]):
+    from targetread.errors import InputError
+    from targetread.inspection.judge import Pairs, judge
+    from targetread.inspection.limits import GROUPS, parse_limits
+
+GREYS = np.outer([5.0, 50, 95], [1, 0, 0])
+PAIRS = Pairs(GREYS, GREYS + 2, dict.fromkeys(GROUPS, np.ones(3, bool)), str)
+
+
+def check(data: bytes) -> None:
+    try:
+        limits = parse_limits(data, "fuzzed.toml")
+    except InputError:
+        return
+    judgement = judge(PAIRS, limits)
+    assert (judgement.verdict == "fail") == any(not check.passed for check in judgement.checks)
+    if judgement.verdict == "fail":
+        judgement.breach()
+
+
+if __name__ == "__main__":
+    atheris.Setup(sys.argv, check)
+    atheris.Fuzz()

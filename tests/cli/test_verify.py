@@ -1,0 +1,45 @@
+import csv
+import shutil
+
+import numpy as np
+import pytest
+import tifffile
+
+import targetread as tr
+
+
+@pytest.fixture(scope="module")
+def model(samples, tmp_path_factory):
+    path = tmp_path_factory.mktemp("model") / "scanner.json"
+    tr.fit(tr.load_readings(samples / "scan.ti3").select(np.arange(0, 286, 3))).save(path)
+    return path
+
+
+def test_a_folder_gives_a_row_for_each_capture(cli, samples, model, tmp_path):
+    shutil.copy(samples / "scan.tif", tmp_path / "1.tif")
+    tifffile.imwrite(tmp_path / "2.tif", (tifffile.imread(samples / "scan.tif") * [1, 1, 0.88]).astype(np.uint16))
+    tifffile.imwrite(tmp_path / "3.tif", np.full((60, 60, 3), 128, np.uint8))
+    outcome = cli(
+        "verify", tmp_path, samples / "reference.it8", "--model", model, "--csv", tmp_path / "a.csv", "--json"
+    )
+    good, drifted, blank = outcome.json["captures"]
+    assert outcome.status == 3
+    assert (good["verdict"], good["grade"], good["chart"]) == ("pass", "4 stars", "it8")
+    assert (drifted["verdict"], drifted["cast"]["name"], blank["verdict"]) == ("fail", "too yellow", "unjudged")
+    rows = list(csv.DictReader((tmp_path / "a.csv").read_text("utf-8-sig").splitlines()))
+    assert [row["verdict"] for row in rows] == ["pass", "fail", "unjudged"]
+    assert float(rows[0]["check: white balance"]) < 2 < 4 < float(rows[1]["check: white balance"])
+
+
+def test_without_a_model_a_scan_is_taken_as_srgb_and_the_caveat_is_shown(cli, samples):
+    outcome = cli("verify", samples / "scan.tif", samples / "reference.it8", "--limits", "iso-19264", "--grade", "c")
+    assert outcome.status == 1
+    assert "taken as sRGB" in outcome.stderr
+    assert "Judged against ISO 19264-1:2021, for C. These figures are second-hand" in outcome.stdout
+
+
+def test_a_report_never_replaces_an_input(cli, samples, tmp_path):
+    reference = shutil.copy(samples / "reference.it8", tmp_path / "reference.csv")
+    outcome = cli("verify", samples / "scan.tif", reference, "--csv", reference)
+    assert outcome.status == 3
+    assert "overwrite an input" in outcome.stderr

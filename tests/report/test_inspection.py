@@ -1,0 +1,57 @@
+"""The pages of `inspect` and `verify`."""
+
+from dataclasses import replace
+
+import pytest
+
+import targetread as tr
+from support.browser import MARKUP, browser, show  # noqa: F401
+from support.prints import against_scan, blotched, good_print, scanned
+from targetread.report.page import write_report
+from targetread.workflow.inspect import inspect_run
+
+
+@pytest.fixture(scope="module")
+def failed():
+    return against_scan()(replace(scanned(blotched(good_print(), 30, 20, [0, 12, 0])), name=MARKUP))
+
+
+def titles(page):
+    return page.locator("figcaption strong").all_inner_texts()
+
+
+def test_one_sheet(show, failed, tmp_path):  # noqa: F811
+    write_report(failed, tmp_path / "sheet.html")
+    page = show(tmp_path / "sheet.html")
+    assert page.inner_text(".headline") == "Fail"
+    assert "<b id=injected>" in page.inner_text("h1")
+    assert titles(page) == ["Master", "Sample", "Colour difference", "Ink zones"]
+    for words in ("Local faults", "too magenta", "✗ OVER", "Judged against targetread's limits"):
+        assert words in page.inner_text("body")
+
+
+def test_a_run_has_a_drift_plot_and_shows_its_failures(show, failed, tmp_path):  # noqa: F811
+    passed, unjudged = inspect_run([scanned(good_print()), tmp_path / "missing.tif"])
+    write_report([passed, failed, unjudged], tmp_path / "run.html")
+    page = show(tmp_path / "run.html")
+    assert page.inner_text(".headline") == "Fail: 1 of 3 sheets"
+    assert titles(page)[:2] == ["Drift", "Master"]
+    assert page.locator("table").first.locator("td:nth-child(2)").all_inner_texts() == ["Pass", "Fail", "Not judged"]
+
+
+@pytest.mark.parametrize(("rows", "headline", "pictures"), [(373, "Pass", 2), (9, "Not judged", 0)])
+def test_a_sheet_without_a_master(show, tmp_path, rows, headline, pictures):  # noqa: F811
+    inspect_run(scanned(good_print()).pixels[: rows + 20], report=tmp_path / "alone.html")
+    page = show(tmp_path / "alone.html")
+    assert (page.inner_text(".headline"), len(titles(page))) == (headline, pictures)
+
+
+def test_a_capture(show, samples, tmp_path):  # noqa: F811
+    (result,) = tr.verify(samples / "scan.tif", samples / "reference.it8")
+    readings = replace(result.readings, ids=tuple(f"{MARKUP}{name}" for name in result.readings.ids))
+    write_report(replace(result, readings=readings), tmp_path / "chart.html")
+    page = show(tmp_path / "chart.html")
+    assert len(titles(page)) == 5
+    text = page.inner_text("body")
+    assert all(words in text for words in ("<b id=injected>", "Judged against FADGI", "second-hand", "SIM-0001"))
+    assert "compliant" not in text
