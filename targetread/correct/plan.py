@@ -25,6 +25,7 @@ MEAN_DE76, MAX_DE76 = 0.04, 0.4
 PROBES = 6000
 """Enough to land in most of the places where a grid is at its worst, in a few milliseconds."""
 _SPACINGS = (1, 2, 3)  # powers that crowd the levels toward black, as linear values need
+_REAL = (-0.02, 1.1)  # of the white: what an output can hold, and a little more
 _LARGEST = 1e6  # keeps a model that runs wild away from the chart within what float32 can cube
 
 
@@ -71,7 +72,6 @@ def _lattice(levels: list[Floats]) -> Floats:
 
 
 def _cell_positions(curves: tuple[Stage, ...], levels: list[Floats], rgb: Floats) -> Floats:
-    """Straight between the levels, so that whatever is linear in the curves' output stays exact."""
     values = evaluate(curves, rgb)
     ramps = [TableCurves(axis[None], np.arange(len(axis), dtype=float)[None]) for axis in levels]
     return np.concatenate([ramp(values[:, [channel]]) for channel, ramp in enumerate(ramps)], axis=1)
@@ -92,7 +92,7 @@ def _exact(curves: tuple[Stage, ...], rest: tuple[Stage, ...]) -> Plan | None:
     core = rest[0] if rest else None
     if isinstance(core, Grid) and core.interpolation == "tetrahedral":
         positions, nodes, rest = partial(_cell_positions, curves, list(core.levels)), core.values, rest[1:]
-        constant = np.ones(1)
+        constant: Floats = np.ones(1)
     else:
         if not isinstance(core, Polynomial):
             rest = (Polynomial.from_matrix(np.eye(3)), *rest)
@@ -121,24 +121,26 @@ def _sampled(curves: tuple[Stage, ...], rest: tuple[Stage, ...], power: int, cub
     ramp = evaluate(curves, np.repeat(np.linspace(0, 1, 1025)[:, None], 3, axis=1))
     low, span = ramp.min(axis=0), np.maximum(np.ptp(ramp, axis=0), 1e-9)
     levels = list((low + span * np.linspace(0, 1, size)[:, None] ** power).T)
-    positions = partial(_root_positions, curves, low, span, power, size) if cubed else None
-    if power == 1 and isinstance(grid := rest[0], Grid) and max(map(len, grid.levels)) < size:
+    positions = partial(_root_positions, curves, low, span, power, size)
+    if isinstance(grid := rest[0], Grid) and max(map(len, grid.levels)) < size:
         # A grid creases at its own levels, so ours must lie on them.
         knots = (np.union1d(own, ours[[0, -1]]) for own, ours in zip(grid.levels, levels, strict=True))
-        levels, positions = [_subdivided(axis, size) for axis in knots], None
+        levels = [_subdivided(axis, size) for axis in knots]
+        positions = partial(_cell_positions, curves, levels)
     xyz = np.stack([evaluate(rest, plane) for plane in _lattice(levels)])  # a plane at a time, to spare memory
     xyz = np.nan_to_num(xyz).clip(-_LARGEST, _LARGEST)
     nodes, to_xyz = (compress(xyz / D50), np.diag(D50)) if cubed else (xyz, np.eye(3))
-    return Plan(positions or partial(_cell_positions, curves, levels), nodes, cubed, affine(to_xyz))
+    return Plan(positions, nodes, cubed, affine(to_xyz))
 
 
 def _probes(stages: tuple[Stage, ...]) -> tuple[Floats, Floats]:
     """Device values, dark and near-grey ones among them, whose colours an image can hold; and those as Lab."""
     random = np.random.default_rng(0).random
     grey = random((PROBES, 1))
-    rgb = (grey + random((PROBES, 1)) ** 0.5 * (random((PROBES, 3)) - grey)) ** (1 + 2 * random((PROBES, 1)))
+    vivid = 1.4 * random((PROBES, 3)) - 0.2  # so that some lie on the faces of the cube, where roots are steepest
+    rgb = (grey + random((PROBES, 1)) ** 0.5 * (vivid - grey)).clip(0, 1) ** (1 + 2 * random((PROBES, 1)))
     xyz = evaluate(stages, rgb)
-    real = ((xyz >= 0) & (xyz <= 1.1 * D50)).all(axis=1)
+    real = ((xyz >= _REAL[0] * D50) & (xyz <= _REAL[1] * D50)).all(axis=1)
     return rgb[real], xyz_to_lab(xyz[real])
 
 
@@ -154,6 +156,8 @@ def _refinements(stages: tuple[Stage, ...], leading: int) -> Iterator[tuple[Plan
     choices = [
         (split, power, cubed) for split in sorted({0, leading}) for power in _SPACINGS for cubed in (False, True)
     ]
+    if isinstance(stages[leading], Grid):
+        choices = [(leading, 1, False), (leading, 1, True)]
     best = min(choices, key=lambda choice: np.mean(attempt(choice, GRID_SIZES[0] // 2 + 1)[1] ** 2))
     return (attempt(best, size) for size in GRID_SIZES)
 

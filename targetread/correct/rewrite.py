@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 
 from ..errors import InputError
 from ..images.jpeg_writer import MAX_JPEG_SIDE, JpegSink, segments_left_behind, usual_quality, write_jpeg
-from ..images.limits import MAX_LOADED_PIXELS, check_size, decoding
+from ..images.limits import MAX_LOADED_PIXELS, check_size, damaged, decoding
 from ..images.page import Band, Page, Source, Storage, in_small_bands
 from ..images.png_writer import PngSink, copy_png, texts_left_behind
 from ..images.provenance import TWELVE_BITS
@@ -66,6 +66,8 @@ class Rewrite:
         def work(band: Band) -> tuple[Any, int, int, float]:
             with decoding(self.source.name):
                 pixels = band()
+            if (pixels.shape[1:], pixels.dtype) != ((page.width, page.channels), page.dtype):
+                raise damaged(self.source.name, "its pixels are not of the kind that its header claims")
             peak = pixels[..., :3].max() if page is self.source.main and self.peak <= TWELVE_BITS else 0
             pixels, clipped = convert(pixels) if convert else (pixels, 0)
             return sink.encode(pixels), len(pixels) * page.width, clipped, peak

@@ -47,7 +47,7 @@ class Converter:
         if source.dtype.kind == "u" and source.itemsize <= 2:
             return self._run(source, target)
         # Other samples go through the 16-bit table, but those beyond 0..1 through the model itself.
-        rgb = np.nan_to_num(source[..., :3] / _FLOAT.type(self.full_scale), posinf=1, neginf=0)
+        rgb = np.nan_to_num(source[..., :3], posinf=self.full_scale, neginf=0) / _FLOAT.type(self.full_scale)
         outside = (rgb < 0) | (rgb > 1)
         beyond = outside[..., 0] | outside[..., 1] | outside[..., 2]
         codes = np.empty(source.shape, np.uint16)

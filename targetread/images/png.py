@@ -81,7 +81,7 @@ def _tags(parts: Sequence[Chunk]) -> Directory:
     def raw_profile(kind: bytes) -> bytes:
         """ImageMagick's and ExifTool's form for what PNG has no chunk for: a name, a length, then hexadecimal."""
         with suppress(ValueError, IndexError):
-            return bytes.fromhex(text(b"Raw profile type " + kind).split(None, 2)[2].decode())
+            return bytes.fromhex(text(b"Raw profile type " + kind).lstrip().split(b"\n", 2)[2].decode())
         return b""
 
     exif = (chunks.get(b"eXIf") or raw_profile(b"exif") or raw_profile(b"APP1")).removeprefix(b"Exif\0\0")

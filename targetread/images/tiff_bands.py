@@ -1,6 +1,7 @@
 """The pixels of one TIFF page, a band at a time, however they are stored."""
 
 import math
+import operator
 from collections.abc import Iterator
 from functools import partial
 from typing import BinaryIO
@@ -47,7 +48,7 @@ class TiffBands:
         offsets, counts = page.dataoffsets, page.databytecounts
         if min(len(offsets), len(counts)) < self.planes * self._down * self._across:
             raise damaged(self._name, "it has fewer strips or tiles than its size needs")
-        if any(offset + count > size for offset, count in zip(offsets, counts, strict=False)):
+        if any(operator.index(offset + count) > size for offset, count in zip(offsets, counts, strict=False)):
             raise damaged(self._name, "its pixels run past the end of the file")
         if not all(offsets) or not all(counts):
             raise damaged(self._name, "some of its strips or tiles were never written")

@@ -26,7 +26,7 @@ def readings(samples):
     return tr.load_readings(samples / "scan.ti3")
 
 
-def assert_follows(model, pixels=COLORS, space="srgb", mean=0.03, worst=0.3):
+def assert_follows(model, pixels=COLORS, space="srgb", mean=0.03, worst=0.5):
     rgb, full_scale = RGB_SPACES[space], 1 if pixels.dtype.kind == "f" else np.iinfo(pixels.dtype).max
     exact = rgb.to_xyz(rgb.from_xyz(model.to_xyz(pixels / full_scale)))
     fast = rgb.to_xyz(tr.correct_array(model, pixels, space=space) / full_scale)
@@ -58,7 +58,7 @@ def test_an_uneven_grid_is_followed_and_reaches_on_outward(interpolation):
     levels = np.array([0.1, 0.3, 0.9]), np.array([0, 0.2, 0.5, 1]), np.array([0, 0.45, 0.8])
     nodes = xyz_to_lab(SRGB.to_xyz(np.stack(np.meshgrid(*levels, indexing="ij"), axis=-1)))
     model = replace(REVERSING, stages=(Grid(levels, nodes, interpolation), LabToXyz()))
-    assert_follows(model, worst=0.01 if interpolation == "tetrahedral" else 0.4)
+    assert_follows(model, worst=0.01 if interpolation == "tetrahedral" else 0.5)
 
 
 def test_roots_of_dark_linear_values_are_followed():

@@ -1,0 +1,185 @@
+"""Time and memory of `targetread apply`, beside its peers. Needs Linux and Debian's libvips-tools and liblcms2-utils.
+
+    python benchmarks/apply_speed.py [kernel] [batch] [frames] [growth]
+
+Prints the tables of docs/speed.md, by default all four. The images are simulated, and take 4 GB of temporary space.
+"""
+
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import cv2
+import imagecodecs
+import numpy as np
+import tifffile
+
+import targetread as tr
+from targetread.arrays import Pixels
+from targetread.correct.bands import processors
+from targetread.correct.transform import transform_of
+
+SAMPLES = Path(__file__).parents[1] / "sample_targets"
+COMMAND = Path(sys.executable).parent / "targetread"
+ROUNDS, FILES, FRAMES = 3, 12, 6
+WIDTH, HEIGHT = 6000, 4000
+BAND_ROWS = 16
+
+# In a small process of its own, because a child's peak memory starts from its parent's.
+MEASURE = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, capture_output=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss // 1024)
+"""
+
+
+def enlarged(name: str, width: int = WIDTH, height: int = HEIGHT) -> Pixels:
+    """A sample at 16 bits with 1 % noise, so that neighbouring pixels differ as they do in a scan."""
+    image = tr.load_image(SAMPLES / name)
+    pixels = cv2.resize((image.pixels * (64879 / image.full_scale)).astype(np.uint16), (width, height))
+    return pixels + np.random.default_rng(0).integers(656, size=pixels.shape, dtype=np.uint16)
+
+
+def copies(folder: Path, pixels: Pixels, count: int) -> Path:
+    folder.mkdir()
+    for number in range(count):
+        tifffile.imwrite(folder / f"{number}.tif", pixels, photometric="rgb", rowsperstrip=64)
+    return folder
+
+
+def emptied(folder: Path) -> Path:
+    """With nothing left to flush, so that no run pays for the one before."""
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    os.sync()
+    return folder
+
+
+def measure(scratch: Path, *arguments: object) -> tuple[float, int]:
+    """Seconds and peak megabytes of a whole `apply` process."""
+    line = [sys.executable, "-c", MEASURE, COMMAND, "apply", *arguments, "-o", emptied(scratch / "out")]
+    seconds, megabytes = subprocess.check_output([str(word) for word in line]).split()
+    return float(seconds), int(megabytes)
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    for cells in (header, ["---", *["--:"] * (len(header) - 1)], *rows):
+        print("|", " | ".join(map(str, cells)), "|")
+    print(flush=True)
+
+
+def kernel(scratch: Path) -> None:
+    """One thread's CPU time. Little CMS sets its transform up at each call, so a call on one pixel is taken off."""
+    wide = enlarged("picture.tif")[::4].copy()
+    rows = []
+    for method, pixels in (("auto", wide), ("auto", (wide >> 8).astype(np.uint8)), ("TB20", wide)):
+        model, output = tr.fit(tr.load_readings(SAMPLES / "scan.ti3"), method), np.ones_like(pixels)
+        tr.export_model(model, scratch / "kernel.icc")
+        profiles = (scratch / "kernel.icc").read_bytes(), imagecodecs.cms_profile("srgb")
+        peer = partial(imagecodecs.cms_transform, colorspace="rgb", outcolorspace="rgb")
+        convert = transform_of(model).converter(pixels.dtype, np.iinfo(pixels.dtype).max, "srgb", pixels.dtype)
+        ours, theirs = [], []
+        for _ in range(2 * ROUNDS + 1):
+            seconds = 0.0
+            for top in range(0, len(pixels), BAND_ROWS):
+                band = pixels[top : top + BAND_ROWS].copy()  # as just read from a file
+                seconds += cpu_seconds(partial(convert, band, band))
+            ours.append(seconds)
+            whole = cpu_seconds(partial(peer, pixels, *profiles, out=output))
+            theirs.append(whole - cpu_seconds(partial(peer, pixels[:1, :1].copy(), *profiles)))
+        fast, slow = (pixels.size / 3e6 / statistics.median(runs) for runs in (ours, theirs))
+        rows.append([f"`{method}`, {8 * pixels.itemsize} bits", f"{fast:.0f}", f"{slow:.0f}", f"{fast / slow:.1f}"])
+    table(["Model and depth", "targetread, Mpx/s", "Little CMS, Mpx/s", "Ratio"], rows)
+
+
+def cpu_seconds(work: Callable[[], object]) -> float:
+    start = time.thread_time()
+    work()
+    return time.thread_time() - start
+
+
+def batch(scratch: Path) -> None:
+    source, output = copies(scratch / "in", enlarged("picture.tif"), FILES), scratch / "out"
+    profile, srgb = scratch / "scanner.icc", scratch / "srgb.icc"
+    tr.export_model(tr.load_model(scratch / "scanner.json"), profile)
+    srgb.write_bytes(imagecodecs.cms_profile("srgb"))
+    pairs = [(path, output / path.name) for path in source.iterdir()]
+    contenders = {
+        "targetread": [[COMMAND, "apply", scratch / "scanner.json", source, "-o", output]],
+        "vips": [["vips", "icc_transform", a, b, srgb, "--input-profile", profile, "--depth", "16"] for a, b in pairs],
+        "tificc": [["tificc", "-w16", "-e", f"-i{profile}", f"-o{srgb}", a, b] for a, b in pairs],
+        "plain copy (dd)": [["dd", f"if={a}", f"of={b}", "bs=1M"] for a, b in pairs],
+    }
+    times: dict[str, list[float]] = {name: [] for name in contenders}
+    for _ in range(ROUNDS):
+        for name, lines in contenders.items():
+            emptied(output)
+            start = time.perf_counter()
+            with ThreadPoolExecutor(processors()) as pool:
+                list(pool.map(partial(subprocess.run, check=True, capture_output=True), lines))
+            times[name].append(time.perf_counter() - start)
+    medians = {name: statistics.median(runs) for name, runs in times.items()}
+    rows = [
+        [name, ", ".join(f"{run:.2f}" for run in times[name]), f"{median:.2f}", f"{median / medians['targetread']:.2f}"]
+        for name, median in medians.items()
+    ]
+    table(["Program", "Three runs, s", "Median, s", "Times targetread's"], rows)
+    shutil.rmtree(source)
+
+
+def frames(scratch: Path) -> None:
+    source = copies(scratch / "in", enlarged("scan.tif"), FRAMES)
+    each, model = ["--each-chart", "--reference", SAMPLES / "reference.it8"], scratch / "scanner.json"
+    modes = {"One model for all": [model], "`--each-chart` with a model": [model, *each], "`--each-chart`": each}
+    results = {name: measure(scratch, *arguments, source) for name, arguments in modes.items()}
+    table(
+        ["Mode", "Seconds a frame", "Peak MB"], [[name, f"{s / FRAMES:.2f}", mb] for name, (s, mb) in results.items()]
+    )
+    shutil.rmtree(source)
+
+
+def growth(scratch: Path) -> None:
+    picture, small, rows = enlarged("picture.tif"), enlarged("picture.tif", 1000, 1000), []
+
+    def record(name: str, source: Path) -> None:
+        runs = [measure(scratch, scratch / "scanner.json", source) for _ in range(ROUNDS)]
+        rows.append([name, f"{statistics.median(seconds for seconds, _ in runs):.2f}", max(mb for _, mb in runs)])
+        shutil.rmtree(source)
+
+    for times in (1, 10):
+        tall = tifffile.memmap(
+            emptied(scratch / "in") / "a.tif", shape=(times * HEIGHT, WIDTH, 3), dtype="u2", photometric="rgb"
+        )
+        tall.reshape(times, HEIGHT, WIDTH, 3)[:] = picture
+        del tall
+        record(f"One file of {times * picture.size // 3_000_000} megapixels, in one strip", scratch / "in")
+    for count in (30, 300):
+        record(f"{count} files of 1 megapixel", copies(scratch / "in", small, count))
+    table(["Input", "Median, s", "Peak MB"], rows)
+
+
+def main(names: list[str]) -> None:
+    parts = {part.__name__: part for part in (kernel, batch, frames, growth)}
+    if set(names) - set(parts):
+        sys.exit(__doc__)
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder)
+        tr.fit(tr.load_readings(SAMPLES / "scan.ti3")).save(scratch / "scanner.json")
+        measure(scratch, scratch / "scanner.json", SAMPLES / "picture.tif")  # compiles the kernel, if need be
+        for name in names or parts:
+            parts[name](scratch)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
