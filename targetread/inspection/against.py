@@ -37,6 +37,10 @@ ZONE_MM = 32.5
 MOST_DIFFERING = 0.35
 """With more of the master's detail missing, the sample is another job or was not registered."""
 
+LEAST_CONTAINED = 0.75
+"""Either image may show only part of the other, but so much of the smaller must lie within the larger. Two jobs that
+share one picture in different places overlap less."""
+
 CHANGED_AREA_MM2 = 150.0
 """Detail that is missing over this much in one place, about a few words, is changed content."""
 
@@ -55,6 +59,9 @@ def inspect_against(master: Master, sample: Sheet, limits: Limits) -> Inspection
     detail = 0 if alignment is None else alignment.detailed.sum()
     if alignment is None or not detail or alignment.differing.sum() > MOST_DIFFERING * detail:
         return unjudged("It does not register with the master: it is another job, mirrored, or has too little detail.")
+    sample_area = sample.mask.sum() / magnification(alignment.homography, master.sheet.mask.shape) ** 2
+    if alignment.overlap.sum() < LEAST_CONTAINED * min(sample_area, master.sheet.mask.sum()):
+        return unjudged("It shares only a part with the master, and much of it lies outside: it may be another job.")
     cells = lay_over(master, sample, alignment)
     if cells is None or alignment.detailed.mean() * cells.even.size * cells.cell_mm**2 < LEAST_DETAIL_MM2:
         return unjudged("It has too little in common with the master to be judged.")

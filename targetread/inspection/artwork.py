@@ -30,6 +30,9 @@ SAFE_CHROMA = 0.7
 GAMUT_SLACK = 1.5
 """A press may move a colour this many times its distance from the safe gamut: few take the shortest way."""
 
+HUE_SHARE = 0.25
+"""Of that distance, this much may be in hue, which conversions try to keep."""
+
 COLOUR_BIN = 8.0
 """Artwork colours within about this much in L*, a* and b* are expected to be moved alike."""
 
@@ -40,8 +43,9 @@ class Rendition:
 
     expected: Floats
     measured: Floats
-    leeway: Floats
-    """(h, w) how far a press may move each colour to bring it within its gamut."""
+    beyond_gamut: Mask
+    moves: Floats
+    """The part of `expected` that is owed to the gamut."""
     paper: Floats | None
     """(3,) the paper's own Lab, if some of it is bare."""
 
@@ -59,11 +63,11 @@ def render(artwork: Floats, sample: Floats, even: Mask, fewest: int, *, in_press
     reliable = even & (excess == 0)
     expected = _with_black(lab, measured, reliable) if reliable.sum() >= fewest else lab
     beyond = excess > 0
+    moves = np.zeros_like(lab)
     if beyond.any():
         shifts = _usual_shifts(lab[beyond], (measured - expected)[beyond], even[beyond])
-        allowed = GAMUT_SLACK * excess[beyond] / np.maximum(np.linalg.norm(shifts, axis=1), 1e-9)
-        expected[beyond] += shifts * np.minimum(allowed, 1)[:, None]
-    return Rendition(expected, measured, GAMUT_SLACK * excess, xyz_to_lab(paper) if bare else None)
+        moves[beyond] = _permitted(lab[beyond], shifts, GAMUT_SLACK * excess[beyond])
+    return Rendition(expected + moves, measured, beyond, moves, xyz_to_lab(paper) if bare else None)
 
 
 def _unseen_paper(artwork: Floats, sample: Floats) -> Floats:
@@ -115,3 +119,13 @@ def _usual_shifts(lab: Floats, shifts: Floats, even: Mask) -> Floats:
     for rows in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
         usual[rows] = np.median(shifts[rows[even[rows]] if even[rows].any() else rows], axis=0)
     return usual
+
+
+def _permitted(lab: Floats, shifts: Floats, reach: Floats) -> Floats:
+    """(n, 3) what of each shift a gamut explains: lost chroma, a move in lightness, and a little in hue."""
+    outward = lab[:, 1:] / chroma(lab)[:, None]
+    sideways = outward[:, ::-1] * [-1, 1]
+    lightness = np.clip(shifts[:, 0], -reach, reach)
+    duller = np.clip((shifts[:, 1:] * outward).sum(axis=1), -reach, 0)
+    turned = np.clip((shifts[:, 1:] * sideways).sum(axis=1), -HUE_SHARE * reach, HUE_SHARE * reach)
+    return np.column_stack([lightness, duller[:, None] * outward + turned[:, None] * sideways])

@@ -86,15 +86,17 @@ def lay_over(master: Master, sample: Sheet, alignment: Alignment) -> Cells | Non
     contrast = np.linalg.norm(steps, axis=2)
     even = compared & (contrast <= max(EDGE_DE76, np.quantile(contrast[compared], LEAST_EVEN_SHARE)))
 
+    slack = EDGE_SLACK * steps
     if master.kind == "artwork":
         rendition = render(master_xyz, sample_xyz, even, _fewest(cell_mm), in_press_gamut=master.in_press_gamut)
         expected, measured, paper = rendition.expected, rendition.measured, rendition.paper
-        leeway = cv2.dilate(rendition.leeway.astype(np.float32), square(1))
+        beyond = compared & (cv2.dilate(rendition.beyond_gamut.astype(np.uint8), square(1)) > 0)
+        # At its edge a vivid colour is mixed with its neighbour after the press has moved it, not before.
+        slack = slack + local_range(rendition.moves.astype(np.float32), 1)
     else:
         expected, measured, paper = xyz_to_lab(master_xyz), xyz_to_lab(sample_xyz), None
-        leeway = np.zeros(compared.shape, np.float32)
-    beyond = compared & (leeway > 0)
-    slack = (EDGE_SLACK * steps + leeway[..., None]) * ~even[..., None]
+        beyond = np.zeros_like(compared)
+    slack = slack * ~even[..., None]
 
     to_sample = scaling(sample.factor) @ alignment.homography @ scaling(step)
     sheet = cells_within(original.mask, pixel_mm, step)

@@ -122,6 +122,12 @@ def test_another_job_is_unjudged(sheet):
     assert (result.verdict, result.cast, result.de00_map) == ("unjudged", None, None)
 
 
+def test_another_job_with_the_same_picture_elsewhere_is_unjudged():
+    other = noise()
+    other[:, 270:] = good_print()[:, :259]
+    assert "much of it lies outside" in against_scan()(scanned(other)).reason
+
+
 def test_other_words_in_the_same_ink_do_not_pass():
     words = ("Tickets are sold out for this year, we regret.", "Join the waiting list by post or at the town hall")
     other = make_sheets.press(make_sheets.draw_page(100, (*words, "and we shall write if any of them come back.")))
