@@ -22,6 +22,9 @@ FEWEST_PATCHES = 8
 DEVICE_RANGE, XYZ_RANGE = (-1.0, 16.0), (-100.0, 10_000.0)
 """Far wider than any capture or chart gives, float images and fluorescent inks included."""
 
+LEAST_DISTINCT = 0.6
+"""The share of held-out patches that must be new colours. A ColorChecker SG, with its repeated border, has 0.7."""
+
 _ORIGIN_WARNINGS = {
     "nominal": "The reference holds the colours that were asked of the printer, not measured ones, so the model "
     "takes on the print's errors and the error figures cannot show them. Measure the chart for true colour.",
@@ -63,6 +66,28 @@ def _readings_warnings(readings: Readings, used: Readings) -> list[str]:
     return warnings
 
 
+def _repeat_warnings(used: Readings) -> list[str]:
+    distinct = len(np.unique(used.xyz, axis=0))
+    if distinct > LEAST_DISTINCT * len(used.ids):
+        return []
+    return [
+        f"The {len(used.ids)} patches have only {distinct} different colours. One that is held out is still seen "
+        "through its twin, so the held-out error is too hopeful. Give other readings to test on (--test)."
+    ]
+
+
+def _test_warnings(used: Readings, test: Readings) -> list[str]:
+    warnings = list(test.warnings)
+    seen = {tuple(values) for values in np.hstack([used.rgb, used.xyz])}
+    repeated = sum(tuple(values) in seen for values in np.hstack([test.rgb, test.xyz]))
+    if len(test.ids) - repeated <= LEAST_DISTINCT * len(test.ids):
+        warnings.append(
+            f"Of the {len(test.ids)} test patches, {repeated} are among the fitted ones too, so the held-out error is "
+            "too hopeful."
+        )
+    return warnings
+
+
 def _white(result: Fit, used: Readings) -> Floats:
     """What the model gives for the chart's white. With no white patch, a neutral as light as the lightest."""
     index = white_patch(used)
@@ -92,14 +117,7 @@ def fit(readings: Readings, method: str = "auto", *, test: Readings | None = Non
     patches = PatchErrors(checked.ids, checked.lab, predicted)
     findings = (*result.warnings, *pattern_warnings(patches))
     warnings = [*readings.warnings, *_readings_warnings(readings, used), *findings]
-    if test is not None:
-        warnings += test.warnings
-        seen = {tuple(values) for values in np.hstack([used.rgb, used.xyz])}
-        if repeated := sum(tuple(values) in seen for values in np.hstack([checked.rgb, checked.xyz])):
-            warnings.append(
-                f"Of the {len(checked.ids)} test patches, {repeated} are among the fitted ones too, so the held-out "
-                "error is too hopeful."
-            )
+    warnings += _repeat_warnings(used) if test is None else _test_warnings(used, checked)
     model = Model(
         stages=result.stages,
         white=_white(result, used),

@@ -58,10 +58,6 @@ def _tripled(values: Floats) -> Floats:
     return values.repeat(3, axis=1).repeat(3, axis=0)
 
 
-def _add_blocks(matrix: Floats, blocks: Floats) -> None:
-    _blocks(matrix)[...] += blocks
-
-
 def _blocks(matrix: Floats) -> Floats:
     """A view of the (n, 3, 3) blocks on the diagonal."""
     return np.einsum("ninj->nij", matrix.reshape(len(matrix) // 3, 3, -1, 3))
@@ -118,7 +114,7 @@ def tune(process: Process, values: Floats, inflation: Floats, start: Floats, ste
         total = np.zeros((3 * count, 3 * count))
         for product, distance, variance, length in zip(products, distances, variances, lengths, strict=False):
             total += product * (variance if distance is None else _tripled(variance * _matern(distance / length)))
-        _add_blocks(total, np.tensordot(variances[len(products) :], noises, 1) + _NOISE_FLOOR)
+        _blocks(total)[...] += np.tensordot(variances[len(products) :], noises, 1) + _NOISE_FLOOR
         root = cholesky(total, lower=True, check_finite=False)
         weights = cho_solve((root, True), values.ravel(), check_finite=False)
         half = lapack.dpotri(root, lower=True)[0]
@@ -155,10 +151,14 @@ class Posterior:
     inflation: Floats
     """(n,) how many times the usual noise variance each patch seems to have."""
 
+    def causes(self, index: int) -> Floats:
+        """(anchors, causes) each anchor's share in the causes of the signal term of that index."""
+        anchor = self.anchors.signal[index]
+        return np.einsum("nic,ni->nc", anchor.loadings, self.weights) * anchor.amplitude**2
+
     def part(self, index: int, term: Term) -> Floats:
         """(m, 3) what the signal term of that index comes to, given its loadings and features at m places."""
-        anchor = self.anchors.signal[index]
-        causes = np.einsum("nic,ni->nc", anchor.loadings, self.weights) * anchor.amplitude**2
+        anchor, causes = self.anchors.signal[index], self.causes(index)
         if anchor.features is None:
             return term.loadings @ causes.sum(axis=0)
         return np.einsum("nic,nc->ni", term.loadings, _matern(term.distances(anchor) / anchor.length) @ causes)

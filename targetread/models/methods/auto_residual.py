@@ -54,6 +54,9 @@ def fit_corrected(rgb: Floats, lab: Floats, light_shapes: Floats) -> Corrected:
         inflation = posterior.inflation
 
     # The model knows nothing of a patch's place, so the light's share is no part of what it predicts.
-    lit = posterior.part(-1, process.signal[-1]) if light_shapes.size else np.zeros(lab.shape)
-    log_light = -LIGHT_STEP * lit[:, 0] / np.maximum(by_light_level(base, rgb)[:, 0], 1e-3)
-    return Corrected(base, posterior, plain + posterior.held_out - lit, log_light)
+    steps_of_light = np.zeros((len(rgb), 1))
+    if light_shapes.size:
+        steps_of_light = light_shapes @ posterior.causes(-1).sum(axis=0)[:, None]
+    held_out = plain + posterior.held_out - steps_of_light * by_light_level(base, rgb)
+    # More light raises the base's prediction, so it lowers what is left for the process.
+    return Corrected(base, posterior, held_out, -LIGHT_STEP * steps_of_light[:, 0])

@@ -30,8 +30,9 @@ def shaper(base: CurvesMatrix) -> PowerCurves:
 
 
 def colour_features(lab: Floats) -> Floats:
-    """(n, 3) Lab / 100, stretched near the greys and shrunk at high chroma, as ΔE00 is."""
-    return np.column_stack([lab[:, 0], lab[:, 1:] * 2.8 / np.sqrt(1 + chroma(lab) / 4)[:, None]]) / 100
+    """(n, 3) about Lab / 100, with a* and b* stretched near the greys and in the shadows, where dyes change fastest."""
+    stretch = 47 / np.sqrt((4 + chroma(lab)) * (20 + np.maximum(lab[:, 0], 0)))
+    return np.column_stack([0.8 * lab[:, 0], lab[:, 1:] * stretch[:, None]]) / 100
 
 
 def _slopes(function: Callable[[Floats], Floats], values: Floats, step: float = _STEP) -> Floats:
@@ -58,7 +59,7 @@ def _by_root(base: CurvesMatrix, linear: Floats) -> Floats:
 def device_terms(base: CurvesMatrix, rgb: Floats) -> list[Term]:
     """The departures that belong to the device, at (n, 3) device values."""
     count, linear, curves = len(rgb), base.linear(rgb), shaper(base)
-    even = curves(rgb) / curves(base.top)
+    even, lab = curves(rgb) / curves(base.top), base.mix(linear)
     by_root, by_light = _by_root(base, linear), _slopes(base.mix, linear)
     by_parameter = 100 * _slopes(lambda values: CurvesMatrix(base.top, values).lab(rgb), base.parameters)
     own_curves = _waves(even) * (np.maximum(linear, 0)[..., None] + 0.01) ** 0.7
@@ -74,8 +75,8 @@ def device_terms(base: CurvesMatrix, rgb: Floats) -> list[Term]:
         Term((by_light[..., None] * own_curves.reshape(count, 1, 1, -1)).reshape(count, 3, -1), 0.3),
         # What a clipped channel has lost, judged from the other two.
         Term(lost.reshape(count, 3, -1), 1.0),
-        # Sensors that are not the eye's, seen through the chart's dyes: smooth in colour.
-        Term(np.broadcast_to(np.diag([0.5, 1, 1]), (count, 3, 3)), 4.0, colour_features(base.mix(linear)), 1.2),
+        # Sensors that are not the eye's, seen through the chart's dyes: smooth in colour, and larger at high chroma.
+        Term(np.diag([0.5, 1, 1]) * np.hypot(1, chroma(lab) / 50)[:, None, None], 4.0, colour_features(lab), 1.2),
         # Cross-talk and processing in the device: smooth in its own values.
         Term(by_root, 1.0, even, 0.7),
     ]

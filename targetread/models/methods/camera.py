@@ -26,7 +26,7 @@ from ..perceptual import minimise
 from ..stages import Polynomial, monomials
 from ..validation import cross_validate
 
-ROOT_PENALTY = 3.0
+ROOT_PENALTY = 5.0
 """In ΔE00 for a root term as strong as the white. It tames the terms where a chart has no colours to hold them."""
 
 LIGHT_PENALTY, FLARE_PENALTY = 40.0, 50.0
@@ -37,6 +37,9 @@ NOTABLE_FLARE_DE00 = 0.5
 
 SPARE_PATCHES = 3
 """Beyond one for each term: for the flare, for the patch that is held out, and one to check the rest."""
+
+WEAKEST_CHANNEL = 0.05
+"""As a share of the strongest, after white balance. A ColorChecker SG's most vivid patch gives about 0.07."""
 
 WORTHWHILE_GAIN = 0.97
 """A higher degree is chosen only when it has under this share of the lower one's held-out error."""
@@ -114,9 +117,9 @@ def _finish(model: _Scalable, readings: Readings, held_out: Floats) -> Fit:
     if as_shot - cleared > NOTABLE_FLARE_DE00:
         cause, remedy = _FLARE if model.flare > 0 else _SHEEN
         warnings += (
-            f"{cause}, by {abs(model.flare):.1%} of the white. The model leaves that out so as to hold at any exposure; "
-            f"without it the held-out mean ΔE00 would be {cleared:.1f}, not {as_shot:.1f}. {remedy}. If light and "
-            "exposure never change, fit with --fixed-light.",
+            f"{cause}, by {abs(model.flare):.1%} of the white. The model leaves that out so as to hold at any "
+            f"exposure. With it allowed for, the held-out mean ΔE00 is {cleared:.1f} and not {as_shot:.1f}. {remedy}. "
+            "If light and exposure never change, fit with --fixed-light.",
         )
     return Fit((model.stage,), warnings, held_out[:, 0])
 
@@ -128,10 +131,10 @@ def _fit_degree(degree: int, readings: Readings) -> Fit:
     return _finish(_fit_scalable(degree, readings), readings, _held_out(degree, readings))
 
 
-def _folds(stage: Polynomial, top: Floats) -> bool:
-    """Whether the model turns back anywhere among the saturations that a camera gives."""
-    levels = np.geomspace(0.03, 1, 8)
-    rgb = top * np.array(list(product(levels, repeat=3)))
+def _turns_back(model: _Scalable) -> bool:
+    """Whether the model folds anywhere among the saturations that a camera gives."""
+    levels = np.geomspace(WEAKEST_CHANNEL, 1, 8)
+    stage, rgb = model.stage, model.unit_rgb * np.array(list(product(levels, repeat=3)))
     signs = np.sign(np.linalg.det(stage(rgb[:, None] * (1 + 1e-4 * np.eye(3))) - stage(rgb)[:, None]))
     return bool(np.ptp(signs))
 
@@ -147,7 +150,7 @@ def fit_any_exposure(readings: Readings) -> Fit:
     for degree in (2, 3):
         if len(readings.ids) >= 3 * len(root_exponents(degree)):
             model = _fit_scalable(degree, readings)
-            if not _folds(model.stage, readings.rgb.max(axis=0)):
+            if not _turns_back(model):
                 models.append(model)
                 predictions.append(_held_out(degree, readings))
     errors = de00(np.array(predictions)[:, :, 1], readings.lab)
