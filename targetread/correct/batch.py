@@ -166,28 +166,30 @@ def correct_batch(
     each_chart: bool = False,
     reference: FilePath | None = None,
     chart: FilePath | None = None,
+    edition: str | None = None,
     scheduler: str | None = None,
     progress: Callable[[float, int], None] | None = None,
 ) -> Batch:
     """Correct images, and the images in and below folders, into `folder`. Options are as for `correct_file`.
 
     A file that fails is listed and the rest go on; only a full disk raises. The same call again makes what is missing
-    or out of date. With `each_chart`, each frame is corrected by the chart in it (`reference` and `chart` are as for
-    `read_chart`): by a new model if `model` is None, and else by `model` with exposure and white balance refitted.
+    or out of date. With `each_chart`, each frame is corrected by the chart in it: by a new model if `model` is None,
+    and else by `model` with exposure and white balance refitted. `reference`, `chart` and `edition` are as for
+    `read_chart`.
     `scheduler` is the address of a Dask cluster. `progress` is called with the files done and the files to do.
     """
     settings, folder = Settings(space, format, depth, compression, quality, assign), Path(folder)
     if white not in ("absolute", "chart"):
         raise UsageError("", f"there is no white '{white}'", "Choose from absolute, chart")
-    if not each_chart and (reference or chart):
-        raise UsageError("", "a reference or a chart serves only a chart in each frame", "Add --each-chart")
+    if not each_chart and (reference or chart or edition):
+        raise UsageError("", "a reference, chart or edition serves only a chart in each frame", "Add --each-chart")
     if folder.exists() and not folder.is_dir():
         raise OutputError(folder, "it is a file", "Name a folder for the corrected images")
     model = model if model is None or isinstance(model, Model) else load_model(model)
     if each_chart:
         from .frames import FrameFitter, write_table
 
-        job = Job(FrameFitter.load(model, reference, chart, chart_white=white == "chart"), settings)
+        job = Job(FrameFitter.load(model, reference, chart, edition, chart_white=white == "chart"), settings)
     elif model:
         job = Job(model.with_chart_white() if white == "chart" else model, settings)
     else:

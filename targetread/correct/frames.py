@@ -15,7 +15,7 @@ from ..color.difference import de00
 from ..color.lab import chroma, xyz_to_lab
 from ..color.spaces import SRGB
 from ..detect.read import read_images
-from ..errors import InputError, TargetreadError
+from ..errors import ChartNotFoundError, InputError, TargetreadError
 from ..files import FilePath, write_files
 from ..images.image import Image
 from ..images.load import read_image
@@ -97,19 +97,32 @@ class FrameFitter:
     """When given, only its exposure and white balance are refitted."""
     reference: Reference | None
     layouts: tuple[Layout, ...]
+    edition: str | None
     chart_white: bool
 
     @classmethod
     def load(
-        cls, base: Model | None, reference: FilePath | None, chart: FilePath | None, *, chart_white: bool
+        cls,
+        base: Model | None,
+        reference: FilePath | None,
+        chart: FilePath | None,
+        edition: str | None,
+        *,
+        chart_white: bool,
     ) -> "FrameFitter":
         values = load_reference(reference) if reference else None
-        return cls(base, values, find_layouts(chart, values), chart_white)
+        return cls(base, values, find_layouts(chart, values), edition, chart_white)
 
     def __call__(self, source: Source) -> tuple[Model, float, float]:
         """The frame's model, and the chart's mean ΔE00 before it and, held out, after it."""
         image = read_image(source)
-        readings = replace(read_images([image], self.reference, self.layouts), name=source.name)
+        try:
+            readings = replace(
+                read_images([image], self.reference, self.layouts, edition=self.edition), name=source.name
+            )
+        except ChartNotFoundError as error:  # its own remedy is to give corners, which a batch does not take
+            remedy = "Name the chart with --chart, or profile this frame on its own with --corners"
+            raise ChartNotFoundError(error.file, error.cause, remedy) from error
         if not np.isfinite(readings.xyz).any():
             raise InputError(
                 source.name, f"its chart ({readings.chart}) has no built-in values", "Give its --reference"

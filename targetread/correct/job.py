@@ -2,14 +2,16 @@
 
 import errno
 from collections.abc import Callable
+from concurrent.futures import CancelledError
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..errors import OutputError, TargetreadError
+from ..errors import InputError, OutputError, TargetreadError
 from ..images.source import open_source
 from ..models.model import Model
 from .file import Correction, write_corrected
+from .journal import stamp
 from .settings import Settings
 
 if TYPE_CHECKING:
@@ -42,7 +44,17 @@ class Job:
         """A fault of the file is returned, not raised, so that the others go on."""
         try:
             return self._correct(source, output, threads, progress)
+        except CancelledError:
+            raise
         except TargetreadError as error:
             if getattr(error.__cause__, "errno", None) in _NO_ROOM:
                 return DiskFullError(output, "the disk is full", "Make room, then run the same command to go on")
-            return type(error)(error.file or source, error.cause, error.remedy)  # without the frames and their pixels
+            kind, cause, remedy = type(error), error.cause, error.remedy  # not the traceback, which holds the pixels
+            if error.file not in ("", str(source)):
+                cause = f"{error.file}: {cause}"
+        except Exception as error:  # one odd file in thousands must not end a night's run
+            kind, cause = InputError, f"it could not be corrected ({type(error).__name__}: {str(error)[:120]})"
+            remedy = "Check the file and the free memory; if both are sound, this is a fault in targetread"
+        if stamp(output) and not output.is_dir():
+            remedy += f". {output} is left from an earlier run"
+        return kind(source, cause, remedy)

@@ -53,19 +53,23 @@ def _cast(_: Any, pointer: Any, kind: Any) -> Any:
     return typed(pointer, kind), generate
 
 
+def _four_indices(builder: Any, place: Any) -> list[Any]:
+    """Four 32-bit indices in two loads, since loads are what the kernel runs short of. numba is little-endian."""
+    pair = ir.IntType(64)
+    pairs = builder.bitcast(place, pair.as_pointer())
+    loaded = [builder.load(builder.gep(pairs, [pair(half)]), align=4) for half in range(2)]
+    return [index for both in loaded for index in (builder.and_(both, pair(0xFFFFFFFF)), builder.lshr(both, pair(32)))]
+
+
 @_intrinsic
 def _look_up_four(_: Any, work: Any, first: Any, table: Any) -> Any:
     """Replace four indices by their entries, in seven memory accesses. This beats x86's own gather instruction."""
 
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         work, first, table = arguments
-        entries, lane, pair = ir.VectorType(ir.FloatType(), 4)(None), ir.IntType(32), ir.IntType(64)
-        place = builder.gep(work, [first])
-        for half in range(2):
-            both = builder.load(builder.gep(builder.bitcast(place, pair.as_pointer()), [lane(half)]), align=4)
-            indices = builder.and_(both, pair(0xFFFFFFFF)), builder.lshr(both, pair(32))  # numba is little-endian
-            for number, index in enumerate(indices, 2 * half):
-                entries = builder.insert_element(entries, builder.load(builder.gep(table, [index])), lane(number))
+        entries, place = ir.VectorType(ir.FloatType(), 4)(None), builder.gep(work, [first])
+        for lane, index in enumerate(_four_indices(builder, place)):
+            entries = builder.insert_element(entries, builder.load(builder.gep(table, [index])), ir.IntType(32)(lane))
         builder.store(entries, builder.bitcast(place, entries.type.as_pointer()), align=4)
         return context.get_dummy_value()
 
@@ -93,10 +97,7 @@ def _blend_four(_: Any, work: Any, first: Any, nodes: Any, diagonal: Any) -> Any
         def mix(a: Any, b: Any, lanes: Sequence[int]) -> Any:
             return builder.shuffle_vector(a, b, ir.VectorType(integer, len(lanes))(list(lanes)))
 
-        path = [
-            [builder.sext(builder.load(in_work(CORNERS + row * BLOCK + i, integer)), diagonal.type) for i in range(4)]
-            for row in range(3)
-        ]
+        path = [_four_indices(builder, in_work(CORNERS + row * BLOCK, integer)) for row in range(3)]
         total = None
         for row, corners in enumerate([*path, [builder.add(origin, diagonal) for origin in path[0]]]):
             a, b, c, d = (builder.load(place(nodes, corner, vector), align=16) for corner in corners)

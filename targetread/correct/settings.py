@@ -51,6 +51,9 @@ class Settings:
             raise UsageError("", f"a {chosen.upper()} cannot hold the space '{self.space}'", "Write a TIFF")
         if self.depth not in (None, *_FORMAT_DEPTHS[chosen]):
             raise UsageError("", f"a {chosen.upper()} cannot hold {self.depth} bits to a channel", "Write a TIFF")
+        if (self.compression and chosen != "tiff") or (self.quality and chosen == "png"):
+            cause = "a compression is chosen only for a TIFF, and a quality only for a JPEG"
+            raise UsageError("", cause, "Leave it out, or choose that format")
 
     def format_for(self, source: Format) -> OutputFormat:
         """The source's own, unless that cannot hold what was asked for."""

@@ -63,6 +63,17 @@ def test_a_second_run_makes_only_what_is_missing_or_out_of_date(scans, out):
     assert len(made(tr.correct_batch(srgb_device(), scans, out, space="prophoto"))) == 3
 
 
+def test_an_unforeseen_fault_costs_one_file_and_an_older_output_is_pointed_out(scans, out, monkeypatch):
+    tr.correct_batch(srgb_device(), scans / "a.tif", out)
+    save_tiff(scans / "a.tif", noise((1, 1, 3)))
+    encode = TiffSink.encode
+    monkeypatch.setattr(TiffSink, "encode", lambda sink, band: encode(sink, band) if len(band) > 1 else 1 / 0)
+    batch = tr.correct_batch(REVERSING, scans, out)
+    assert made(batch) == ["página.tif", "c.tif"]
+    assert "ZeroDivisionError" in batch.failures[0].cause
+    assert "left from an earlier run" in batch.failures[0].remedy
+
+
 def test_what_a_kill_leaves_is_cleared_up(scans, out):
     tr.correct_batch(REVERSING, scans, out)
     os.truncate(out / JOURNAL_NAME, (out / JOURNAL_NAME).stat().st_size - 20)

@@ -13,7 +13,7 @@ import typer
 import targetread as tr
 
 from .. import console
-from ..options import UNUSABLE_INPUT, Chart, Json, White
+from ..options import UNUSABLE_INPUT, Chart, Edition, Json, White
 
 if TYPE_CHECKING:
     from targetread.correct.batch import Batch
@@ -59,10 +59,12 @@ def _shared_warnings(corrections: Sequence[Correction]) -> list[str]:
 def _say_clipping(corrections: Sequence[Correction], space: str) -> None:
     worst = max(corrections, key=lambda correction: correction.clipped)
     mean = sum(correction.clipped for correction in corrections) / len(corrections)
-    most = f", and at most {worst.clipped:.1%} ({worst.source})" if len(corrections) > 1 and worst.clipped else ""
+    most = (
+        f", and at most {worst.clipped:.1%} ({worst.source})" if len(corrections) > 1 and worst.clipped >= 0.001 else ""
+    )
     console.say(f"Clipped: {mean:.1%} of the pixels{most}.")
     if worst.clipped > NOTABLE_CLIPPING and space not in ("prophoto", "lab", "xyz"):
-        console.say("Colours too vivid for this space may fit in --space prophoto.")
+        console.say("Those are too bright or too vivid for this space. Vivid ones may fit in --space prophoto.")
 
 
 def _summarise(batch: Batch, folder: Path, space: str, assign: bool) -> None:
@@ -141,6 +143,7 @@ def run(
         Path | None, typer.Option(metavar="FILE", help="With --each-chart: the chart's reference values.")
     ] = None,
     chart: Chart = None,
+    edition: Edition = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     as_json: Json = False,
 ) -> None:
@@ -170,6 +173,7 @@ def run(
                 each_chart=each_chart,
                 reference=reference,
                 chart=chart,
+                edition=edition,
                 scheduler=scheduler,
                 progress=progress,
             )
