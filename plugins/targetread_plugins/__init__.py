@@ -1,0 +1,1 @@
+"""targetread inside napari, GIMP and darktable."""

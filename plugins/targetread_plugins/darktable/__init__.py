@@ -1,0 +1,1 @@
+"""The darktable script, and the job that it runs."""
