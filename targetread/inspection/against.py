@@ -20,7 +20,7 @@ from .limits import Limits
 from .master import Master
 from .register import magnification
 from .result import Fault, Inspection, Views
-from .sheet import Sheet, preview
+from .sheet import AVERAGING_SIGMA_MM, Sheet, preview
 
 NEUTRAL_CHROMA = 6.0
 """C*ab, beyond the paper's own tint, up to which a printed colour looks grey."""
@@ -36,6 +36,9 @@ ZONE_MM = 32.5
 
 MOST_DIFFERING = 0.35
 """With more of the master's detail missing, the sample is another job or was not registered."""
+
+COARSEST_SAMPLE = 2.0
+"""A sample whose pixels are wider than this many averaging sigmas is more blurred than its master is made."""
 
 LEAST_CONTAINED = 0.75
 """Either image may show only part of the other, but so much of the smaller must lie within the larger. Two jobs that
@@ -59,7 +62,10 @@ def inspect_against(master: Master, sample: Sheet, limits: Limits) -> Inspection
     detail = 0 if alignment is None else alignment.detailed.sum()
     if alignment is None or not detail or alignment.differing.sum() > MOST_DIFFERING * detail:
         return unjudged("It does not register with the master: it is another job, mirrored, or has too little detail.")
-    sample_area = sample.mask.sum() / magnification(alignment.homography, master.sheet.mask.shape) ** 2
+    scale = magnification(alignment.homography, master.sheet.mask.shape)
+    if master.sheet.pixel_mm / scale > COARSEST_SAMPLE * max(master.sheet.pixel_mm, AVERAGING_SIGMA_MM):
+        return unjudged("It is too coarse beside the master: scan it at 150 dpi or more, or fill the frame with it.")
+    sample_area = sample.mask.sum() / scale**2
     if alignment.overlap.sum() < LEAST_CONTAINED * min(sample_area, master.sheet.mask.sum()):
         return unjudged("It shares only a part with the master, and much of it lies outside: it may be another job.")
     cells = lay_over(master, sample, alignment)

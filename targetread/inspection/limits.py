@@ -108,7 +108,7 @@ def _text(data: bytes) -> str:
         text = data.decode("utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
     except UnicodeDecodeError:
         text = data.decode("cp1252", "replace")
-    lines = text.rstrip("\x1a").splitlines()
+    lines = text.rstrip("\x1a").replace("\xa0", " ").splitlines()  # a web page leaves no-break spaces in pasted text
     if max(map(len, lines), default=0) > MOST_LINE_LENGTH:
         raise ValueError(f"a line is longer than the limit of {MOST_LINE_LENGTH} characters")
     return "\n".join(lines)
@@ -134,7 +134,7 @@ def _limits(document: dict[str, Any], stem: str) -> Limits:
         except ValueError as error:
             raise ValueError(f"in [[limit]] number {number}, {error}") from None
         limits.append(limit)
-    title, caveat = _words(document, "title", stem), _words(document, "caveat", "")
+    title, caveat = _words(document, "title") or stem, _words(document, "caveat")
     return Limits(title, caveat, tuple(grades), required, tuple(limits))
 
 
@@ -156,7 +156,7 @@ def _limit(table: Any, grades: int) -> Limit:
     name += f", L* {band[0]:g} to {band[1]:g}" if "lightness" in table else ""
     # The ends are open, since a measured L* can stray outside 0 to 100.
     lightness = (band[0] or -math.inf, band[1] if band[1] < 100 else math.inf)
-    return Limit(_words(table, "name", "") or name, formula, statistic, of, lightness, at_most)
+    return Limit(_words(table, "name") or name, formula, statistic, of, lightness, at_most)
 
 
 def _only(table: dict[str, Any], keys: tuple[str, ...]) -> None:
@@ -173,8 +173,8 @@ def _choice(table: dict[str, Any], key: str, choices: Collection[str]) -> str:
     return value
 
 
-def _words(table: dict[str, Any], key: str, default: str) -> str:
-    value = table.get(key, default)
+def _words(table: dict[str, Any], key: str) -> str:
+    value = table.get(key, "")
     if not isinstance(value, str):
         raise ValueError(f"{key} must be text in quotes")
     return " ".join(value.split())

@@ -15,8 +15,14 @@ MARGIN_TOLERANCE, LEAST_MARGIN_SHARE = np.array([10.0, 3.0, 5.0]), 0.7
 """Paper is a margin of one light colour along about three sides: a sky reaches only two. The tolerance, in L*, a* and
 b*, leaves room for uneven light and for browned edges."""
 
+LEAST_INK = 20.0
+"""Something on a printed sheet is darker than its paper by this L*. Otherwise it may be a pale sky, or the bare lid."""
+
 WHITE_LID_CHROMA = 8.0
 """A margin of more chroma cannot be a white lid."""
+
+LEAST_RECTANGULAR = 0.82
+"""The share of its bounding rectangle that a picture fills, caption and all. A disc fills 0.79."""
 
 LEAST_INNER_PAPER = 0.15
 """A white surround is paper when so much of the printed area has its colour too."""
@@ -53,10 +59,13 @@ def find_paper(lab: Floats, sheet: Mask, even: Mask, *, on_lid: bool) -> Mask:
     if np.mean(de76(rim / MARGIN_TOLERANCE, colour / MARGIN_TOLERANCE) <= 1) < LEAST_MARGIN_SHARE:
         return np.zeros_like(sheet)
     near = sheet & (de76(lab / MARGIN_TOLERANCE, colour / MARGIN_TOLERANCE) <= 1)
-    if not on_lid and chroma(colour) < WHITE_LID_CHROMA:
-        # One solid picture in a white surround may as well be a sheet without margins on a white lid.
-        picture = solid_object(sheet & ~near)
-        if not (sheet & ~near).any() or (picture is not None and near[picture].mean() < LEAST_INNER_PAPER):
+    if not (sheet & (lab[..., 0] < colour[0] - LEAST_INK)).any():
+        return np.zeros_like(sheet)
+    picture = None if on_lid else solid_object(sheet & ~near)
+    if picture is not None and near[picture].mean() < LEAST_INNER_PAPER:
+        # One solid picture may as well be a sheet without margins on a white lid, or a round label on a backing card.
+        sides = cv2.minAreaRect(cv2.findNonZero(picture.astype(np.uint8)))[1]
+        if chroma(colour) < WHITE_LID_CHROMA or picture.sum() < LEAST_RECTANGULAR * sides[0] * sides[1]:
             return np.zeros_like(sheet)
     return near & even
 

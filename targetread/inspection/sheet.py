@@ -105,7 +105,7 @@ def _rgb_sheet(image: Image, model: Model, *, lid: bool) -> Sheet:
         step = max(2, round(LID_CELL_MM / pixel_mm))
         coarse = find_sheet(xyz_to_lab(to_xyz(reduce(blur(linear, step / 2), step))))
         if not coarse.all():
-            inner = shrink(coarse, 1).astype(np.uint8)
+            inner = shrink(coarse, 2).astype(np.uint8)  # past the blur, and the shadow of the edge
             mask = cv2.warpAffine(inner, scaling(step)[:2], mask.shape[::-1], flags=cv2.INTER_NEAREST) > 0
     if not mask.any():
         raise InputError(image.name, "it shows only the scanner's lid", "Scan the sheet again")
@@ -121,7 +121,7 @@ def _scale(image: Image) -> tuple[int, float, bool]:
     """The reduction, the working pixel's width, and whether the file states its resolution."""
     short, long = sorted(image.pixels.shape[:2])
     dpi = image.dpi or 0
-    known = dpi >= 50 and round(dpi) not in PLACEHOLDER_DPI
+    known = 50 <= dpi < np.inf and round(dpi) not in PLACEHOLDER_DPI
     pixel_mm = 25.4 / dpi if known else min(ASSUMED_LENGTH_MM / long, WORKING_MM)
     factor = min(round(WORKING_MM / pixel_mm), max(long // SHORTEST_SIDE, round(FINEST_MM / pixel_mm)))
     factor = max(factor, -(-long // LONGEST_SIDE))

@@ -31,8 +31,8 @@ def _details(result: Inspection) -> Details:
     views, cast = result._views, result.cast
     assert views is not None and cast is not None
     facts = [
-        (f"Cast: {cast.name}", "ΔL* {}, Δa* {}, Δb* {}".format(*cast_cells(cast))),
-        ("ΔE00, mean and 95th percentile", f"{result.mean_de00:.2f} and {result.p95_de00:.2f}"),
+        ("Cast in L*, a*, b*", ", ".join(cast_cells(cast))),
+        ("Mean ΔE00", f"{result.mean_de00:.2f} (95% below {result.p95_de00:.1f})"),
         (_AGAINST[result.against], f"{result.share_judged:.0%} of {PurePath(views.master_name).name or 'the sheet'}"),
         ("Paper", "L* {:.1f}, a* {:z.1f}, b* {:z.1f}".format(*result.paper_lab) if result.paper_lab else ""),
         ("Grade", result.grade or ""),

@@ -41,6 +41,12 @@ def test_a_sunset_is_not_a_cast_and_a_white_lid_is_not_paper(lid):
     assert "--neutral" in result.reason
 
 
+def test_the_card_behind_a_round_label_is_not_paper():
+    y, x = np.indices((300, 300))
+    on_card = np.where((np.hypot(x - 150, y - 150) < 120)[..., None], [40, 70, 140], [205, 185, 165])
+    assert tr.inspect_print(on_card.astype(np.uint8)).verdict == "unjudged"
+
+
 def test_named_areas_are_held_against_neutral():
     pixels = np.full((200, 300, 3), [200, 60, 40], np.uint8)
     pixels[20:80, 100:200], pixels[120:180, 100:200] = 119, [115, 119, 135]
