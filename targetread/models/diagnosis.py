@@ -19,9 +19,12 @@ SCREENED_PATCHES = 300
 NEGATIVE_CORRELATION = -0.6
 """Between the device values' mean and L*. Real captures have over +0.8, and shuffled patches about 0."""
 
-LEAST_SPREAD = 0.004
-"""The device values' spread along their second widest direction, as a share of that along the widest. Colour
-captures have over 0.1, and a tinted greyscale scan has only its rounding."""
+LEAST_SPREAD = 0.002
+"""The device values' spread along their narrowest direction, as a share of that along the widest. Colour
+captures have over 0.05, and a tinted greyscale scan has only its rounding."""
+
+DARKEST_WHITE = 2.0
+"""A lightest patch with less Y than this means that XYZ was given in 0..1."""
 
 LEAST_CHROMA = 10.0
 """A chart whose strongest colour is under this C*ab is a grey scale."""
@@ -53,11 +56,14 @@ def listed(names: Sequence[str]) -> str:
 
 def screen(readings: Readings) -> None:
     """Refuse usable patches that no model of a colour device can fit, whichever method was asked for."""
+    if readings.xyz[:, 1].max() < DARKEST_WHITE:
+        cause = "all the reference colours are nearly black"
+        raise InputError(readings.name, cause, "Give XYZ with Y = 100 for white")
     if chroma(readings.lab).max() < LEAST_CHROMA:
         raise InputError(readings.name, "all the reference colours are greys", "Use a chart with coloured patches too")
     spreads = np.linalg.svd(readings.rgb - readings.rgb.mean(axis=0), compute_uv=False)
-    if spreads[1] <= LEAST_SPREAD * spreads[0] + 1e-9:
-        cause = "the device values hold no colour: the three channels move as one"
+    if spreads[2] <= LEAST_SPREAD * spreads[0] + 1e-9:
+        cause = "the device values hold no colour, or only two channels of it"
         raise InputError(readings.name, cause, "Scan or photograph the chart in colour")
     rows = np.random.default_rng(0).permutation(len(readings.ids))[:SCREENED_PATCHES]
     rgb, lab = readings.rgb[rows], readings.lab[rows]

@@ -38,6 +38,7 @@ _KINDS: dict[type, str] = {
     LabToXyz: "lab-to-xyz",
     XyzToLab: "xyz-to-lab",
 }
+_WILDEST_LAB = 1e30  # ΔE00 takes seventh powers, which must not overflow
 _PROBES = np.indices((3, 3, 3)).reshape(3, -1).T / 2
 
 
@@ -157,7 +158,9 @@ def _patches(part: _Part) -> PatchErrors | None:
         return None
     ids = part["ids"].texts()
     part["ids"].require(ids, "name a patch")
-    return PatchErrors(ids, part["reference_lab"].numbers(len(ids), 3), part["predicted_lab"].numbers(len(ids), 3))
+    labs = [part[key].numbers(len(ids), 3) for key in ("reference_lab", "predicted_lab")]
+    part.require(np.abs(labs).max() < _WILDEST_LAB, "hold colours")
+    return PatchErrors(ids, *labs)
 
 
 def parse_model(data: bytes, path: FilePath) -> Model:
@@ -189,7 +192,7 @@ def parse_model(data: bytes, path: FilePath) -> Model:
         ),
         warnings=root["warnings"].texts(),
     )
-    root["white"].require((model.white > 0).all(), "be positive")
+    root["white"].require(((model.white > 1e-3) & (model.white < 1e6)).all(), "be positive, with Y near 100")
     with np.errstate(all="ignore"):
         stages.require(np.isfinite(model.to_lab(_PROBES)).all(), "give finite colours")
     return model

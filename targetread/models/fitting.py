@@ -115,7 +115,8 @@ def fit(readings: Readings, method: str = "auto", *, test: Readings | None = Non
     result = chosen.fit(used)
     predicted = held_out_lab(chosen, used, result) if test is None else predict_lab(result, checked.rgb)
     patches = PatchErrors(checked.ids, checked.lab, predicted)
-    findings = (*result.warnings, *pattern_warnings(patches))
+    doubt = "" if chosen.name == "auto" else f" Or {chosen.name} may not suit this device: try auto."
+    findings = (*result.warnings, *(text + doubt for text in pattern_warnings(patches)))
     warnings = [*readings.warnings, *_readings_warnings(readings, used), *findings]
     warnings += _repeat_warnings(used) if test is None else _test_warnings(used, checked)
     model = Model(
@@ -132,7 +133,6 @@ def fit(readings: Readings, method: str = "auto", *, test: Readings | None = Non
     if model.quality == "poor" and not findings:
         warnings.append(
             "The held-out error is poor. Check that the reference file is the one for this chart, that the light is "
-            "even and free of glare, and that automatic colour and contrast are off"
-            + ("." if chosen.name == "auto" else "; or try the method auto.")
+            "even and free of glare, and that automatic colour and contrast are off." + doubt
         )
     return replace(model, warnings=tuple(dict.fromkeys(warnings)))

@@ -32,4 +32,4 @@ def white_patch(readings: Readings) -> int | None:
     # Chroma counts against a patch, since a pale yellow can be a shade lighter than the paper.
     score = np.where(chroma(lab) <= WHITE_CHROMA, lab[:, 0] - chroma(lab) / 4, -np.inf)
     best = int(score.argmax())
-    return best if score[best] > 0.9 * lab[:, 0].max() else None
+    return best if score[best] > 0.9 * np.nan_to_num(lab[:, 0]).max() else None

@@ -7,6 +7,7 @@ from scipy.ndimage import maximum_filter, uniform_filter
 from scipy.spatial import KDTree
 
 from ...arrays import Floats
+from ...color.lab import chroma, lab_to_xyz, xyz_to_lab
 from ..stages import Grid, LabToXyz, PowerCurves, Stage
 from .auto_residual import Corrected
 from .auto_terms import colour_features, shaper
@@ -26,8 +27,11 @@ FADE_DISTANCE = 0.6
 LEAST_SHARE = 0.02
 """Of the base's volume, and of its rise in L*, that a corrected cell must keep. Nearer to 0 it is about to fold."""
 
+GREYISH_CHROMA = 30.0
+"""Below this C*ab, L* must rise with the device values. In deep blues it hardly moves, and may rightly fall."""
+
 MENDING_ROUNDS = 60
-"""Real readings need under 30. What is left after this lies where the base itself is flat."""
+"""Most folds go in the first third of these. Around one that stays, each later third smooths a node further out."""
 
 LARGEST_SAG = 0.15
 """In Lab. A larger second difference marks a corner, as at clipping, and not a bend."""
@@ -47,23 +51,26 @@ def _unshaped(curves: PowerCurves, shaped: Floats) -> Floats:
     return shaped ** (1 / curves.gamma) * (1 + curves.offset) - curves.offset
 
 
-def _correction(model: Corrected, chart_rgb: Floats, rgb: Floats) -> Floats:
-    """(m, 3) the process's correction within the chart, and a cautious one outside.
+def _extended(model: Corrected, chart_rgb: Floats, rgb: Floats) -> Floats:
+    """(m, 3) Lab: the corrected model within the chart, and a cautious continuation outside.
 
-    A colour lighter than the chart is treated as the chart's colour under more light, which keeps highlights
-    neutral. A darker one keeps the a* and b* of the chart's black. Far from every patch the correction fades out.
+    A colour lighter than the chart is one of the chart's colours under more light, which keeps highlights neutral.
+    A darker one keeps the a* and b* of the chart's black. Far from every patch the correction fades out.
     """
     base, curves = model.base, shaper(model.base)
-    shaped, darkest = (curves(values) / curves(base.top) for values in (rgb, chart_rgb))
+    shaped, chart = (curves(values) / curves(base.top) for values in (rgb, chart_rgb))
     peak = shaped.max(axis=1, keepdims=True)
     scale = np.maximum(peak / (1 + MARGIN), 1)
-    lift = np.maximum(darkest.max(axis=1).min() - peak, 0)
+    lift = np.maximum(chart.max(axis=1).min() - peak, 0)
     within = _unshaped(curves, (shaped / scale + lift) * curves(base.top))
-    distance = KDTree(colour_features(base.lab(chart_rgb))).query(colour_features(base.lab(within)))[0]
-    found = np.vstack([model.correction(part) for part in np.array_split(within, -(-len(within) // _CHUNK))])
-    growth = scale ** (base.gamma.mean() / curves.gamma[0] / 3)
-    found[:, 1:] += (lift > 0) * (base.lab(within) - base.lab(rgb))[:, 1:]
-    return found * growth * np.exp(-((distance[:, None] / FADE_DISTANCE) ** 4))
+    plain = base.lab(within)
+    distance = KDTree(colour_features(base.lab(chart_rgb))).query(colour_features(plain))[0]
+    correction = np.vstack([model.correction(part) for part in np.array_split(within, -(-len(within) // _CHUNK))])
+    lab = plain + correction * np.exp(-((distance[:, None] / FADE_DISTANCE) ** 4))
+    lab[:, :1] += (lift > 0) * (base.lab(rgb) - plain)[:, :1]
+    # One curve for all channels: fitted gammas differ partly because of the chart's dyes, which would tint highlights.
+    exposure = base.linear(_unshaped(curves, scale * curves(base.top))).mean(axis=1, keepdims=True)
+    return xyz_to_lab(lab_to_xyz(lab) * exposure)
 
 
 def _corner(nodes: Floats, steps: Floats) -> Floats:
@@ -95,15 +102,17 @@ def _sag(nodes: Floats) -> Floats:
 
 
 def _mended(plain: Floats, correction: Floats) -> Floats:
-    """The correction, smoothed wherever it would fold the grid or make more light darker."""
-    volumes, rises = _volumes(plain), _rises(plain)
-    for _ in range(MENDING_ROUNDS):
+    """The correction, smoothed wherever it would fold the grid or make a lighter grey darker."""
+    volumes, rises = _volumes(plain), np.maximum(_rises(plain), 0) * (chroma(plain[1:, 1:, 1:]) < GREYISH_CHROMA)
+    # Where the base is flat, a cell of its own can be inside out. No smoothing mends that.
+    volumes[volumes * np.median(volumes, axis=(1, 2, 3), keepdims=True) < 0] = 0
+    for attempt in range(MENDING_ROUNDS):
         nodes = plain + correction
         faulty = (_volumes(nodes) * volumes < LEAST_SHARE * volumes**2).any(axis=0)
         faulty |= _rises(nodes) * rises < LEAST_SHARE * rises**2
         if not faulty.any():
             break
-        near = maximum_filter(np.pad(faulty, (0, 1)), size=2)
+        near = maximum_filter(np.pad(faulty, (0, 1)), size=2 + 2 * (3 * attempt // MENDING_ROUNDS))
         correction[near] = uniform_filter(correction, size=(3, 3, 3, 1), mode="nearest")[near]
     return correction
 
@@ -114,6 +123,6 @@ def bake(model: Corrected, chart_rgb: Floats) -> tuple[Stage, ...]:
     first, second, third = _levels(curves, model.base.top)
     rgb = _unshaped(curves, np.stack(np.meshgrid(first, second, third, indexing="ij"), axis=-1).reshape(-1, 3))
     shape = (LEVELS, LEVELS, LEVELS, 3)
-    plain, correction = model.base.lab(rgb).reshape(shape), _correction(model, chart_rgb, rgb).reshape(shape)
-    nodes = plain + _mended(plain, correction - _sag(plain + correction))
+    plain, lab = model.base.lab(rgb).reshape(shape), _extended(model, chart_rgb, rgb).reshape(shape)
+    nodes = plain + _mended(plain, lab - _sag(lab) - plain)
     return curves, Grid((first, second, third), nodes.round(DECIMALS)), LabToXyz()

@@ -1,0 +1,126 @@
+import json
+import subprocess
+import sys
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+
+import targetread as tr
+from targetread.images.capture import Capture
+from targetread.models import stages
+from targetread.models.file import model_bytes, parse_model
+from targetread.models.model import Accuracy, PatchErrors
+from targetread.tables.reference import Target
+
+FIRST_VERSION = Path(__file__).parent.parent / "formats" / "model-v1.json"
+
+
+def numbers(*shape, low=-2.0, high=2.0):
+    return arrays(float, shape, elements=st.floats(low, high))
+
+
+def rising(*shape):
+    return numbers(*shape, low=0.1).map(lambda steps: steps.cumsum(axis=-1))
+
+
+STAGES = st.one_of(
+    st.builds(stages.TableCurves, rising(3, 4), numbers(3, 4)),
+    st.builds(stages.PowerCurves, numbers(3, low=0.2), numbers(3, low=-0.5)),
+    st.builds(stages.PolynomialCurves, numbers(3, 3)),
+    st.builds(stages.Polynomial, numbers(5, 3, low=0), numbers(5, 3)),
+    st.builds(
+        stages.Grid,
+        st.tuples(rising(2), rising(3), rising(2)),
+        numbers(2, 3, 2, 3),
+        st.sampled_from(["prism", "tetrahedral"]),
+    ),
+    st.sampled_from([stages.LabToXyz(), stages.XyzToLab()]),
+)
+TEXT = st.text(st.characters(exclude_categories=["Cs"]), max_size=8)
+NAMED = st.dictionaries(TEXT, TEXT, max_size=2)
+ACCURACY = st.none() | st.builds(Accuracy, *[st.floats(0, 200)] * 4)
+LAB = numbers(2, 3).map(lambda lab: (50 * lab).round(4))
+MODELS = st.builds(
+    tr.Model,
+    stages=st.lists(STAGES, min_size=1, max_size=2).map(tuple),
+    white=numbers(3, low=1, high=100),
+    method=TEXT,
+    fitted=ACCURACY,
+    held_out=ACCURACY,
+    patches=st.none() | st.builds(PatchErrors, st.tuples(TEXT, TEXT), LAB, LAB),
+    chart=TEXT,
+    capture=st.builds(Capture, TEXT, TEXT, NAMED, TEXT, NAMED),
+    target=st.builds(Target, TEXT, TEXT, TEXT, st.sampled_from(["measured", "published", "nominal", "scanned"])),
+    warnings=st.lists(TEXT, max_size=2).map(tuple),
+)
+
+
+def contents(value):
+    if is_dataclass(value):
+        return type(value), [contents(getattr(value, field.name)) for field in fields(value)]
+    if isinstance(value, tuple):
+        return tuple(map(contents, value))
+    return value.tolist() if isinstance(value, np.ndarray) else value
+
+
+@given(MODELS)
+def test_every_field_survives_a_round_trip(model):
+    assert contents(parse_model(model_bytes(model), "model.json")) == contents(model)
+
+
+def test_a_version_1_file_opens(tmp_path):
+    """Its stages, one of each kind, come to 100 × the square of each device value."""
+    model = tr.load_model(FIRST_VERSION)
+    assert model.to_xyz([0.5, 0.2, 1]) == pytest.approx([25, 4, 100])
+    assert (model.capture.settings, model.target.batch, model.quality) == ({"gamma": "2"}, "S1", "excellent")
+    model.save(tmp_path / "новый.json")
+    assert json.loads((tmp_path / "новый.json").read_bytes()) == json.loads(FIRST_VERSION.read_bytes())
+
+
+@pytest.mark.parametrize(
+    ("place", "value", "cause"),
+    [
+        (["version"], 2, "format version 2"),
+        (["format"], "targetread-layout", "not a targetread model"),
+        (["stages"], [], "stages must be a list of 1 to 32"),
+        (["stages"], [{"kind": "xyz-to-lab"}] * 33, "stages must be a list of 1 to 32"),
+        (["stages", 0], 7, r"stages\[0\] must be an object"),
+        (["stages", 0, "kind"], "os.system", "kind must be one of"),
+        (["stages", 0, "inputs", 1], [1, 1], "inputs must rise strictly"),
+        (["stages", 0, "outputs", 1], [0, 1, 2], "outputs must be 3 × 2 finite numbers"),
+        (["stages", 1, "gamma", 0], 0, "gamma must be above 0"),
+        (["stages", 1, "offset", 0], -1, "offset must be above -1"),
+        (["stages", 2, "coefficients", 0, 0], "1", "finite numbers"),
+        (["stages", 3, "levels"], [[0, 1]], "levels must be three lists"),
+        (["stages", 3, "interpolation"], "cubic", "must be one of tetrahedral, prism"),
+        (["stages", 4, "exponents", 0, 0], -1, "exponents must be 0 to 16"),
+        (["stages", 4, "exponents", 0, 0], 10**9, "exponents must be 0 to 16"),
+        (["stages", 2, "coefficients", 0], [1e308, 1e308], "stages must give finite colours"),
+        (["white", 0], float("nan"), "white must be 3 finite numbers"),
+        (["white", 0], 10**400, "white must be 3 finite numbers"),
+        (["white", 0], True, "white must be 3 finite numbers"),
+        (["white", 0], 0, "white must be positive"),
+        (["held_out", "max_de00"], None, "held_out.max_de00 must be a finite number"),
+        (["patches", "ids"], ["A1", "A2"], "reference_lab must be 2 × 3"),
+        (["capture", "settings"], {"ISO": 100}, "capture.settings must be an object of text"),
+        (["target", "origin"], "guessed", "target.origin must be one of"),
+        (["warnings"], "none", "warnings must be a list of text"),
+    ],
+)
+def test_a_damaged_file_is_refused_with_the_place_of_the_fault(place, value, cause):
+    document = parent = json.loads(FIRST_VERSION.read_bytes())
+    for key in place[:-1]:
+        parent = parent[key]
+    parent[place[-1]] = value
+    with pytest.raises(tr.InputError, match=f"^m.json: .*{cause}"):
+        parse_model(json.dumps(document).encode(), "m.json")
+
+
+def test_reading_a_model_needs_no_scipy():
+    script = f"import sys, targetread; targetread.load_model({str(FIRST_VERSION)!r}); sys.exit('scipy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
