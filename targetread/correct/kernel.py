@@ -77,16 +77,16 @@ def _look_up_four(_: Any, work: Any, first: Any, table: Any) -> Any:
 
 
 @_intrinsic
-def _blend_four(_: Any, work: Any, first: Any, nodes: Any, diagonal: Any) -> Any:
-    """Set the values of four pixels from their corners and weights. LLVM finds none of this by itself.
+def _blend_sixteen(_: Any, work: Any, first: Any, nodes: Any, diagonal: Any) -> Any:
+    """Set the values of sixteen pixels from their corners and weights. LLVM finds none of this by itself.
 
-    A node is padded to four floats, so that it is one load. The four pixels' nodes are joined into a vector of
-    sixteen, which LLVM cuts to the processor's width, and the sum is parted into a row for each channel.
+    A node is padded to four floats, so that it is one load. Four pixels' nodes are joined into a vector of
+    sixteen, which LLVM cuts to the processor's width, and the sums are parted into a row for each channel.
     """
 
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         work, first, nodes, diagonal = arguments
-        vector, integer = ir.VectorType(ir.FloatType(), 4), ir.IntType(32)
+        vector, wide, integer = ir.VectorType(ir.FloatType(), 4), ir.VectorType(ir.FloatType(), 16), ir.IntType(32)
 
         def place(base: Any, offset: Any, kind: Any) -> Any:
             return builder.bitcast(builder.gep(base, [offset]), kind.as_pointer())
@@ -97,16 +97,24 @@ def _blend_four(_: Any, work: Any, first: Any, nodes: Any, diagonal: Any) -> Any
         def mix(a: Any, b: Any, lanes: Sequence[int]) -> Any:
             return builder.shuffle_vector(a, b, ir.VectorType(integer, len(lanes))(list(lanes)))
 
-        path = [_four_indices(builder, in_work(CORNERS + row * BLOCK, integer)) for row in range(3)]
-        total = None
-        for row, corners in enumerate([*path, [builder.add(origin, diagonal) for origin in path[0]]]):
-            a, b, c, d = (builder.load(place(nodes, corner, vector), align=16) for corner in corners)
-            joined = mix(mix(a, b, range(8)), mix(c, d, range(8)), range(16))
-            weights = builder.load(in_work(WEIGHTS + row * BLOCK, vector), align=4)
-            term = builder.fmul(joined, mix(weights, weights, [i // 4 for i in range(16)]), flags=["contract"])
-            total = term if total is None else builder.fadd(total, term, flags=["contract"])
+        weights = [builder.load(in_work(WEIGHTS + row * BLOCK, wide), align=4) for row in range(4)]
+
+        def four_pixels(start: int) -> Any:
+            path = [_four_indices(builder, in_work(CORNERS + row * BLOCK + start, integer)) for row in range(3)]
+            path.append([builder.add(origin, diagonal) for origin in path[0]])
+            total = None
+            for corners, weight in zip(path, weights, strict=True):
+                a, b, c, d = (builder.load(place(nodes, corner, vector), align=16) for corner in corners)
+                joined = mix(mix(a, b, range(8)), mix(c, d, range(8)), range(16))
+                spread = mix(weight, weight, [start + lane // 4 for lane in range(16)])
+                term = builder.fmul(joined, spread, flags=["contract"])
+                total = term if total is None else builder.fadd(total, term, flags=["contract"])
+            return total
+
+        a, b, c, d = map(four_pixels, range(0, 16, 4))
+        halves = mix(a, b, range(32)), mix(c, d, range(32))
         for channel in range(3):
-            builder.store(mix(total, total, range(channel, 16, 4)), in_work(channel * BLOCK, vector), align=4)
+            builder.store(mix(halves[0], halves[1], range(channel, 64, 4)), in_work(channel * BLOCK, wide), align=4)
         return context.get_dummy_value()
 
     return types.void(work, first, nodes, diagonal), generate
@@ -193,8 +201,8 @@ def _locate(work: Any, numbers: Any) -> None:
 @_inlined
 def _interpolate(work: Any, nodes: Any, numbers: Any) -> None:
     diagonal = np.int64(numbers[STRIDES] + numbers[STRIDES + 1] + numbers[STRIDES + 2])
-    for group in range(BLOCK // 4):
-        _blend_four(work, 4 * group, nodes, diagonal)
+    for group in range(BLOCK // 16):
+        _blend_sixteen(work, 16 * group, nodes, diagonal)
 
 
 @_inlined
