@@ -151,7 +151,7 @@ def check_print(image: Gimp.Image, config: Config, folder: Path) -> Outcome:
     _needed(config, "master")
     answer = targetread("inspect", _visible(image, folder), *_options(config, "master", "model", "limits", "report"))
     (sheet,) = answer["samples"]
-    text = f"{sheet['verdict'].capitalize()}. {sheet['reason']}"
+    text = f"{sheet['verdict'].capitalize()}.\n{sheet['reason']}"
     if (mean := sheet["mean_de00"]) is not None:
         text += f"\nMean ΔE00 {mean:.2f}."
     return _with_warnings(text, sheet["warnings"]), [sheet["verdict"], -1.0 if mean is None else float(mean)]
@@ -173,11 +173,11 @@ def _add_error(procedure: Gimp.Procedure, tip: str) -> None:
 
 
 def _declare_profile(procedure: Gimp.Procedure) -> None:
-    _add_file(procedure, "reference", "_Reference", "The chart's reference file; a ColorChecker needs none")
+    _add_file(procedure, "reference", "Re_ference", "The chart's reference file; a ColorChecker needs none")
     _add_file(procedure, "output", "Save _as", "NAME, for NAME.json, NAME.icc, NAME.ti3 and NAME.html", SAVE)
     editions = {"after-2014": "November 2014 or later", "before-2014": "Before November 2014"}
     _add_choice(procedure, "edition", "ColorChecker mad_e", "Chooses the published values, with no reference", editions)
-    procedure.add_string_argument("chart", "C_hart", "A chart's name or layout file; empty for any", "", FLAGS)
+    procedure.add_string_argument("chart", "Char_t", "A chart's name or layout file; empty for any", "", FLAGS)
     corners = "X,Y,X,Y,X,Y,X,Y in pixels, for a chart that is not found; else empty"
     procedure.add_string_argument("corners", "Cor_ners", corners, "", FLAGS)
     procedure.add_string_argument("method", "_Method", "A fitting method", "auto", FLAGS)

@@ -150,9 +150,7 @@ def test_darktable_renders_the_shot_with_the_reference_colours(session, shot):
         colour.delta_E(rendered_lab(work / name, shot.centers), xyz_to_lab(shot.xyz))
         for name in ("default.tif", "profiled.tif")
     )
-    print(
-        f"ΔE00 mean/max: default {before.mean():.2f}/{before.max():.2f}, profiled {after.mean():.2f}/{after.max():.2f}"
-    )
+    print(f"ΔE00 mean {after.mean():.2f}, max {after.max():.2f}")  # noqa: T201 - the figure in the docs
     assert before.mean() > 3
     assert after.mean() < 1.5
     assert after.max() < 3

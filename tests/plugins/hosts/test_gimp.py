@@ -131,7 +131,7 @@ def test_a_dialog_remembers_its_values_and_one_undo_takes_back_a_correction(work
         focus("Make Profile from Chart")
         xdotool("key", "alt+o")
         wait_for((work / "corrected").exists, "the correction")
-        focus("picture.*GIMP")
+        focus("RGB color.*GIMP")
         xdotool("key", "ctrl+z")
         wait_for((work / "on_screen.seen").exists, "the undo")
     seen = seen_in(work / "on_screen.seen")
