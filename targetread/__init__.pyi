@@ -1,6 +1,8 @@
 from .charts.generator import make_chart as make_chart
 from .correct.array import correct_array as correct_array
+from .correct.batch import Batch as Batch
 from .correct.batch import correct_batch as correct_batch
+from .correct.file import Correction as Correction
 from .correct.file import correct_file as correct_file
 from .errors import ChartNotFoundError as ChartNotFoundError
 from .errors import InputError as InputError
@@ -8,10 +10,17 @@ from .errors import OutputError as OutputError
 from .errors import TargetreadError as TargetreadError
 from .errors import UsageError as UsageError
 from .export.save import export_model as export_model
+from .files import protect_inputs as protect_inputs
+from .images.formats import is_image as is_image
 from .images.image import Image as Image
 from .images.load import load_image as load_image
+from .inspection.captures import Verification as Verification
+from .inspection.cast import Cast as Cast
+from .inspection.limits import copy_limits as copy_limits
 from .inspection.prints import inspect_print as inspect_print
+from .inspection.result import Inspection as Inspection
 from .models.compare import compare as compare
+from .models.comparison import Comparison as Comparison
 from .models.fitting import fit as fit
 from .models.load import load_model as load_model
 from .models.model import Model as Model
@@ -22,6 +31,8 @@ from .tables.load import load_reference as load_reference
 from .tables.readings import Readings as Readings
 from .tables.reference import Reference as Reference
 from .version import __version__ as __version__
+from .workflow.inspect import inspect_run as inspect_run
+from .workflow.profile import Profile as Profile
 from .workflow.profile import profile as profile
 from .workflow.read import read_chart as read_chart
 from .workflow.verify import verify as verify

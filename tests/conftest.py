@@ -14,6 +14,22 @@ from targetread_cli.main import run
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")
 
+OTHER_PROGRAMS = {"chromium", "colprof", "exiftool", "spec2cie", "tificc", "transicc", "vips", "xicclu"}
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    """A test that checks our files with a program that is not installed is skipped, except in CI."""
+    try:
+        return (yield)
+    except FileNotFoundError as error:
+        if error.filename in OTHER_PROGRAMS and not os.environ.get("CI"):
+            pytest.skip(f"{error.filename} is not installed")
+        raise
+
+
+pytest_runtest_setup = pytest_runtest_call
+
 
 @dataclass(frozen=True)
 class Outcome:

@@ -9,24 +9,20 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import targetread as tr
+
 from . import console
 from .options import OUT_OF_LIMITS, UNUSABLE_INPUT
 
 if TYPE_CHECKING:
-    from targetread.inspection.captures import Verification
-    from targetread.inspection.cast import Cast
-    from targetread.inspection.result import Inspection
-
-    Result = Inspection | Verification
+    Result = tr.Inspection | tr.Verification
 
 _STATUS = {"pass": 0, "fail": OUT_OF_LIMITS, "unjudged": UNUSABLE_INPUT}
 
 
 def _copy_limits(name: str | None) -> None:
     if name is not None:
-        from targetread.inspection.limits import copy_limits
-
-        copy_limits(name, f"{name}.toml")
+        tr.copy_limits(name, f"{name}.toml")
         console.say(f"Wrote {name}.toml. Edit it, and give it as --limits {name}.toml")
         raise typer.Exit
 
@@ -44,7 +40,7 @@ DeviceModel = Annotated[
 ]
 
 
-def cast_json(cast: Cast | None) -> dict[str, Any] | None:
+def cast_json(cast: tr.Cast | None) -> dict[str, Any] | None:
     return {**asdict(cast), "name": cast.name} if cast else None
 
 
@@ -61,7 +57,7 @@ def result_json(result: Result) -> dict[str, Any]:
     }
 
 
-def cast_cells(cast: Cast) -> list[str]:
+def cast_cells(cast: tr.Cast) -> list[str]:
     return [f"{shift:+z.1f}" for shift in (cast.dL, cast.da, cast.db)]
 
 
@@ -89,9 +85,8 @@ def finish(results: Sequence[Result], written: Sequence[Path | None], *, json: b
     """Say what the images were judged against and what was written, and exit with the highest status."""
     if not json:
         console.warn(dict.fromkeys(warning for result in results for warning in result.warnings))
-        if limits := next((result._limits for result in results if result.checks), None):
-            needed = f", for {limits.grades[limits.required]}" if limits.grades else ""
-            console.say(f"\nJudged against {limits.title}{needed}. {limits.caveat}".rstrip())
+        if basis := next((result.basis for result in results if result.checks), None):
+            console.say(f"\n{basis}")
         for path in filter(None, written):
             console.say(f"Wrote {path}")
     for result in results:

@@ -40,6 +40,11 @@ class Verification:
     _picture: bytes | None = field(default=None, repr=False)
     """For the report: a JPEG of the capture with the sampled areas drawn in."""
 
+    @property
+    def basis(self) -> str:
+        """What it was judged against, with the caveat of those limits."""
+        return self._limits.basis if self._limits else ""
+
 
 def judge_chart(name: str, readings: Readings, model: Model, limits: Limits) -> Verification:
     lab, usable, known = model.to_lab(readings.rgb), readings.usable, np.isfinite(readings.xyz.sum(axis=1))

@@ -48,6 +48,11 @@ class Limits:
     """The index of the lowest grade that passes."""
     limits: tuple[Limit, ...]
 
+    @property
+    def basis(self) -> str:
+        needed = f", for {self.grades[self.required]}" if self.grades else ""
+        return f"Judged against {self.title}{needed}. {self.caveat}".rstrip()
+
 
 def limit_names() -> list[str]:
     return sorted(path.stem for path in _FOLDER.glob("*.toml"))

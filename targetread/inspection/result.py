@@ -69,3 +69,8 @@ class Inspection:
     warnings: tuple[str, ...] = ()
     _limits: Limits | None = field(default=None, repr=False)
     _views: Views | None = field(default=None, repr=False)
+
+    @property
+    def basis(self) -> str:
+        """What it was judged against, with the caveat of those limits."""
+        return self._limits.basis if self._limits else ""

@@ -1,5 +1,6 @@
 """Report pages in real Chromium. A test module takes both fixtures: `from support.browser import browser, show`."""
 
+import errno
 import shutil
 
 import pytest
@@ -11,9 +12,10 @@ MARKUP = "<b id=injected>$\\x{$ & \"'<img src=x>"
 
 @pytest.fixture(scope="module")
 def browser():
+    if not (path := shutil.which("chromium")):
+        raise FileNotFoundError(errno.ENOENT, "No such program", "chromium")
     with sync_playwright() as playwright:
-        # Without one on the PATH, Playwright's own: `playwright install chromium`.
-        chromium = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        chromium = playwright.chromium.launch(executable_path=path)
         yield chromium
         chromium.close()
 

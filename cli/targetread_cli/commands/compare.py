@@ -33,14 +33,10 @@ def run(
       targetread compare scanner.ti3
       targetread compare scanner.ti3 --study wang-xu --report study.html
     """
-    from targetread.files import protect_inputs
-
-    protect_inputs([report], [readings, test])
+    tr.protect_inputs([report], [readings, test])
     comparison = tr.compare(tr.load_readings(readings), test=tr.load_readings(test) if test else None, study=study)
     if report:
-        from targetread.report.page import write_report
-
-        write_report(comparison, report)
+        tr.write_report(comparison, report)
     if json:
         console.say_json(asdict(comparison))
         return

@@ -36,9 +36,7 @@ def run(
       targetread export scanner.json -o scanner.icc
       targetread export scanner.json -o scanner.cube --space adobe-rgb --white chart
     """
-    from targetread.files import protect_inputs
-
-    protect_inputs([output], [model])
+    tr.protect_inputs([output], [model])
     loaded = tr.load_model(model)
     warnings = tr.export_model(
         loaded.with_chart_white() if white == "chart" else loaded,

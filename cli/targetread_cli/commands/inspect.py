@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -13,9 +13,6 @@ import targetread as tr
 from .. import console, judging
 from ..judging import CopyLimits, Csv, DeviceModel
 from ..options import Json, Report
-
-if TYPE_CHECKING:
-    from targetread.inspection.result import Inspection
 
 
 def run(
@@ -58,9 +55,7 @@ def run(
       targetread inspect sheet.tif --master approved.tif --report sheet.html
       targetread inspect run/ --master artwork.pdf --model scanner.json --csv run.csv
     """
-    from targetread.workflow.inspect import inspect_run
-
-    results = inspect_run(
+    results = tr.inspect_run(
         samples,
         master,
         model=model,
@@ -93,7 +88,7 @@ def _region(text: str) -> tuple[float, float, float, float]:
     return left, top, width, height
 
 
-def _json(result: Inspection) -> dict[str, Any]:
+def _json(result: tr.Inspection) -> dict[str, Any]:
     return {
         **judging.result_json(result),
         "against": result.against or None,
@@ -106,7 +101,7 @@ def _json(result: Inspection) -> dict[str, Any]:
     }
 
 
-def _say_details(result: Inspection) -> None:
+def _say_details(result: tr.Inspection) -> None:
     places = {**result.casts, **result.zones}
     for fault in result.faults:
         places["fault at x {}, y {}, {} × {} pixels".format(*fault.box)] = fault.cast

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -12,9 +12,6 @@ import targetread as tr
 from .. import console, judging
 from ..judging import CopyLimits, Csv, DeviceModel
 from ..options import Chart, Edition, Json, Report
-
-if TYPE_CHECKING:
-    from targetread.inspection.captures import Verification
 
 
 def run(
@@ -49,10 +46,8 @@ def run(
       targetread verify today.tif R041110.it8 --model scanner.json
       targetread verify daily/ R041110.it8 --limits metamorfoze --csv daily.csv --report daily.html
     """
-    from targetread.images.load import is_image
-
     last = inputs[-1]
-    reference = last if len(inputs) > 1 and not last.is_dir() and not is_image(last) else None
+    reference = last if len(inputs) > 1 and not last.is_dir() and not tr.is_image(last) else None
     results = tr.verify(
         inputs[:-1] if reference else inputs,
         reference,
@@ -72,6 +67,6 @@ def run(
     judging.finish(results, [csv, report], json=json)
 
 
-def _json(result: Verification) -> dict[str, Any]:
+def _json(result: tr.Verification) -> dict[str, Any]:
     chart = result.readings.chart if result.readings else None
     return {**judging.result_json(result), "max_de00": result.max_de00, "chart": chart}

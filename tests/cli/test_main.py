@@ -1,0 +1,59 @@
+"""What holds for every command, also on other systems' consoles."""
+
+import multiprocessing
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+import targetread as tr
+from targetread_cli.main import COMMANDS
+
+PROGRAM = "from targetread_cli.main import main; main()"
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_help_gives_an_example(cli, command):
+    outcome = cli(command, "--help")
+    assert outcome.status == 0
+    assert f"targetread {command} " in outcome.stdout.partition("Example")[2]
+
+
+def test_help_loads_no_heavy_library():
+    code = "import sys; from targetread_cli.main import run; run(['--help']); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert "typer" in loaded and not {"numpy", "cv2", "rich.console"} & set(loaded)
+
+
+@pytest.mark.parametrize("arguments", [["scan"], ["read"], ["read", "x.tif", "--colour"]])
+def test_wrong_usage_exits_2(cli, arguments):
+    assert cli(*arguments).status == 2
+
+
+def test_control_characters_in_a_name_are_shown_not_obeyed(cli):
+    outcome = cli("reference", "\x1b[2Jgone.it8")
+    assert outcome.status == 3 and "\\x1b[2Jgone.it8" in outcome.stderr
+
+
+def test_a_cp1252_console_and_a_non_ascii_path(samples, tmp_path):
+    folder = tmp_path / "Bücher 色卡"
+    folder.mkdir()
+    scan, reference = (shutil.copy(samples / name, folder) for name in ("scan.tif", "reference.it8"))
+    line = [sys.executable, "-c", PROGRAM, "profile", scan, reference, "-o", folder / "é", "--method", "TB20"]
+    done = subprocess.run(line, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+    assert done.returncode == 0, done.stderr
+    text = done.stdout.decode("cp1252")
+    assert "dE00" in text and "Bücher \\u8272\\u5361" in text
+    assert tr.load_readings(folder / "é.ti3").images == (scan,)
+
+
+def test_models_and_errors_cross_to_a_spawned_process(samples, tmp_path):
+    model = tr.fit(tr.load_readings(samples / "scan.ti3"), "TB9")
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        pool.apply(tr.correct_file, (model, samples / "picture.tif", tmp_path / "there.tif"))
+        with pytest.raises(tr.InputError, match=r"missing\.tif"):
+            pool.apply(tr.load_image, (tmp_path / "missing.tif",))
+    tr.correct_file(model, samples / "picture.tif", tmp_path / "here.tif")
+    assert (tr.load_image(tmp_path / "there.tif").pixels == tr.load_image(tmp_path / "here.tif").pixels).all()
