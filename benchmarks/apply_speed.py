@@ -121,6 +121,8 @@ def batch(scratch: Path) -> None:
         "tificc": [["tificc", "-w16", "-e", f"-i{profile}", f"-o{srgb}", a, b] for a, b in pairs],
         "plain copy (dd)": [["dd", f"if={a}", f"of={b}", "bs=1M"] for a, b in pairs],
     }
+    # Untimed. In a virtual machine, whoever is first to fill the page cache pays for its memory.
+    shutil.copytree(source, emptied(output), dirs_exist_ok=True)
     times: dict[str, list[float]] = {name: [] for name in contenders}
     for _ in range(ROUNDS):
         for name, lines in contenders.items():
