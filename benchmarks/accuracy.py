@@ -41,7 +41,8 @@ def argyll_error(fitted: tr.Readings, test: tr.Readings) -> float:
     with tempfile.TemporaryDirectory() as folder:
         fitted.save(Path(folder, "chart.ti3"))
         for algorithm in ARGYLL_ALGORITHMS:
-            subprocess.run(["colprof", "-qm", algorithm, "chart"], cwd=folder, capture_output=True, check=True)
+            command = ["colprof", "-qm", "-bn", algorithm, "chart"]  # -bn: no inverse table, which takes minutes
+            subprocess.run(command, cwd=folder, capture_output=True, check=True)
             lookup = ["xicclu", "-v0", "-ff", "-ia", "-pl", next(Path(folder).glob("chart.ic?")).name]
             answer = subprocess.run(lookup, cwd=folder, input=values, capture_output=True, text=True, check=True)
             errors.append(error(np.loadtxt(answer.stdout.splitlines(), ndmin=2), test))

@@ -109,6 +109,6 @@ def pattern_warnings(patches: PatchErrors) -> tuple[str, ...]:
     elif len(outliers) > MANY_OUTLIERS * len(errors):
         advice = f"So many suggest the wrong reference file, or else glare or a shadow. {_CHECK_REFERENCE}"
     else:
-        advice = "Look for dirt, damage or a reflection there"
+        advice = "Look for dirt, damage, a reflection or clipping there"
     count = "1 patch fits" if len(outliers) == 1 else f"{len(outliers)} patches fit"
     return (f"{count} far worse than the rest: {names}. {advice}.",)
