@@ -38,18 +38,18 @@ def _top(
     """
 
 
-def _application(arguments: list[str]) -> typer.Typer:
-    application = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None)
-    application.callback()(_top)
+def application(arguments: list[str]) -> typer.Typer:
+    app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None)
+    app.callback()(_top)
     for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:
-        application.command(name)(import_module(f".commands.{name}", __package__).run)
-    return application
+        app.command(name)(import_module(f".commands.{name}", __package__).run)
+    return app
 
 
 def run(arguments: list[str]) -> int:
     """Run one command line and return its exit status."""
     try:
-        typer.main.get_command(_application(arguments)).main(arguments, prog_name="targetread")
+        typer.main.get_command(application(arguments)).main(arguments, prog_name="targetread")
     except SystemExit as stop:
         return int(stop.code or 0)
     except tr.TargetreadError as error:

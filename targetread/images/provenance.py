@@ -3,6 +3,7 @@
 import struct
 from contextlib import suppress
 
+from ..color.icc import find_tag
 from .capture import Capture
 from .directory import Directory
 from .page import Source
@@ -16,16 +17,14 @@ EXPOSURE_SETTINGS = ("exposure time", "aperture", "ISO", "white balance")
 
 
 def profile_description(profile: bytes) -> str:
-    """The name under which programs list an ICC profile (ICC.1:2022, sections 7.3 and 10.15)."""
-    with suppress(struct.error):
-        (count,) = struct.unpack_from(">I", profile, 128)
-        for signature, offset, size in struct.iter_unpack(">4sII", profile[132 : 132 + 12 * count]):
-            if signature == b"desc":
-                tag = profile[offset : offset + size]
-                if tag.startswith(b"mluc"):
-                    length, start = struct.unpack_from(">II", tag, 20)
-                    return tag[start : start + length].decode("utf-16-be", "replace").strip("\0 ")
-                return tag[12:].partition(b"\0")[0].decode("latin-1").strip()
+    """The name under which programs list an ICC profile (ICC.1:2022, section 10.15)."""
+    tag = find_tag(profile, b"desc")
+    if tag.startswith(b"mluc"):
+        with suppress(struct.error):
+            length, start = struct.unpack_from(">II", tag, 20)
+            return tag[start : start + length].decode("utf-16-be", "replace").strip("\0 ")
+    elif tag:
+        return tag[12:].partition(b"\0")[0].decode("latin-1").strip()
     return "unnamed" if profile else ""
 
 

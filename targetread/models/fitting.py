@@ -33,7 +33,7 @@ _ORIGIN_WARNINGS = {
 }
 
 
-def _usable(readings: Readings, fewest: int) -> Readings:
+def usable_patches(readings: Readings, fewest: int) -> Readings:
     if not np.isfinite(readings.xyz).all(axis=1).any():
         cause = "no patch has a reference colour"
         raise InputError(readings.name, cause, "Read the chart again with its reference file")
@@ -52,8 +52,12 @@ def _counted(names: list[str]) -> str:
     return f"1 patch ({names[0]}) is" if len(names) == 1 else f"{len(names)} patches ({listed(names)}) are"
 
 
-def _readings_warnings(readings: Readings, used: Readings) -> list[str]:
-    warnings = []
+def readings_warnings(readings: Readings, used: Readings) -> list[str]:
+    """What to know about the readings before any figure is believed."""
+    origin = _ORIGIN_WARNINGS.get(readings.target.origin)
+    warnings = [*readings.warnings, *([origin] if origin else [])]
+    if readings.images:  # reading them has named the flagged patches already
+        return warnings
     if spoiled := [n for n, flags in zip(readings.ids, readings.flags, strict=True) if SPOILING_FLAGS & set(flags)]:
         warnings.append(f"{_counted(spoiled)} covered or in glare, and left out of the fit.")
     if clipped := [name for name, flags in zip(used.ids, used.flags, strict=True) if "clipped" in flags]:
@@ -61,8 +65,6 @@ def _readings_warnings(readings: Readings, used: Readings) -> list[str]:
             f"{_counted(clipped)} clipped, and kept in the fit. Colours like that cannot be told apart: if you can, "
             "capture the chart and your pictures with less exposure or contrast."
         )
-    if origin := _ORIGIN_WARNINGS.get(readings.target.origin):
-        warnings.append(origin)
     return warnings
 
 
@@ -76,7 +78,7 @@ def _repeat_warnings(used: Readings) -> list[str]:
     ]
 
 
-def _test_warnings(used: Readings, test: Readings) -> list[str]:
+def overlap_warnings(used: Readings, test: Readings) -> list[str]:
     warnings = list(test.warnings)
     seen = {tuple(values) for values in np.hstack([used.rgb, used.xyz])}
     repeated = sum(tuple(values) in seen for values in np.hstack([test.rgb, test.xyz]))
@@ -107,8 +109,8 @@ def fit(readings: Readings, method: str = "auto", *, test: Readings | None = Non
     not follow the reference colours.
     """
     chosen = find_method(method)
-    used = _usable(readings, FEWEST_PATCHES)
-    checked = used if test is None else _usable(test, 1)
+    used = usable_patches(readings, FEWEST_PATCHES)
+    checked = used if test is None else usable_patches(test, 1)
     screen(used)
     if fixed_light:
         used = replace(used, capture=replace(used.capture, raw_decoding={}))
@@ -117,8 +119,8 @@ def fit(readings: Readings, method: str = "auto", *, test: Readings | None = Non
     patches = PatchErrors(checked.ids, checked.lab, predicted)
     doubt = "" if chosen.name == "auto" else f" Or {chosen.name} may not suit this device: try auto."
     findings = (*result.warnings, *(text + doubt for text in pattern_warnings(patches)))
-    warnings = [*readings.warnings, *_readings_warnings(readings, used), *findings]
-    warnings += _repeat_warnings(used) if test is None else _test_warnings(used, checked)
+    warnings = [*readings_warnings(readings, used), *findings]
+    warnings += _repeat_warnings(used) if test is None else overlap_warnings(used, checked)
     model = Model(
         stages=result.stages,
         white=_white(result, used),

@@ -12,6 +12,8 @@ from ..color.difference import de00
 from ..color.lab import D50, xyz_to_lab
 from ..files import FilePath, write_files
 from ..images.capture import Capture
+from ..images.image import Image
+from ..images.provenance import mismatches
 from ..tables.reference import Target
 from .stages import Polynomial, Stage, evaluate
 
@@ -95,6 +97,10 @@ class Model:
         from .file import model_bytes  # it imports this module
 
         write_files({path: model_bytes(self)})
+
+    def warnings_for(self, image: Image) -> tuple[str, ...]:
+        """How the image's device, settings or RAW decoding differ from those that the chart was captured with."""
+        return mismatches(self.capture, image.capture)
 
     def with_chart_white(self) -> "Model":
         """The model that makes the chart's white pure white, for pictures to look at."""

@@ -21,7 +21,10 @@ FEWEST_PIXELS = 25  # with fewer, noise and the neighbours' blur show in the mea
 MOST_NAMED = 12
 
 ADVICE: dict[Flag, tuple[str, str]] = {
-    "clipped": ("clipped", "Use less exposure or contrast, and turn off automatic levels"),
+    "clipped": (
+        "clipped",
+        "Fits keep such patches, but colours there cannot be told apart: use less exposure or contrast",
+    ),
     "glare": ("washed out by glare", "Fits leave such patches out; move the light or tilt the chart"),
     "covered": ("covered or of the wrong colour", "Fits leave such patches out"),
     "dirty": ("dirty", "Only the clean part was averaged; clean the chart and the glass"),

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import simulator
 from hypothesis import given
 from hypothesis import strategies as st
-from support.charts import shot, worst_miss_px
 
+import simulator
 import targetread as tr
+from support.charts import shot, worst_miss_px
 from targetread.charts.cht import load_cht
 from targetread.charts.file import layout_bytes, load_layout
 from targetread.charts.layout import Layout, Marker

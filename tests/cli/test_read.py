@@ -1,10 +1,10 @@
 import imagecodecs
 import numpy as np
 import pytest
-import simulator
-from support.charts import shot
 
+import simulator
 import targetread as tr
+from support.charts import shot
 
 
 @pytest.fixture

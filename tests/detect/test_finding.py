@@ -3,10 +3,10 @@
 import cv2
 import numpy as np
 import pytest
-import simulator
-from support.charts import flagged, painted, shot, worst_miss_px
 
+import simulator
 import targetread as tr
+from support.charts import flagged, painted, shot, worst_miss_px
 from targetread.charts.builtin import builtin_layout, builtin_names
 from targetread.charts.placement import project
 from targetread.detect.period import period_lattices

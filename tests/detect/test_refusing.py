@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from support.charts import shot, worst_miss_px
 
 import targetread as tr
+from support.charts import shot, worst_miss_px
 
 
 def tiles(colours, side=30, gap=5):

@@ -102,17 +102,17 @@ def test_spoiled_patches_are_left_out_and_counted(load):
     covered = replace(readings, rgb=np.vstack([[1, 0, 1], readings.rgb[1:]]), flags=(("covered",), *readings.flags[1:]))
     comparison = tr.compare(covered, study="li-li")
     assert comparison.tables == tr.compare(readings.select(np.arange(1, 288)), study="li-li").tables
-    assert "left out as covered, glared or without a reference colour: 1." in comparison.warnings[0]
+    assert "1 patch (A1) is covered or in glare, and left out" in comparison.warnings[0]
 
 
 def test_testing_on_the_fitted_patches_gets_a_warning(load):
-    assert "were also fitted" in tr.compare(load("scan"), test=load("scan"), study="li-li").warnings[0]
+    assert "among the fitted ones too" in tr.compare(load("scan"), test=load("scan"), study="li-li").warnings[0]
 
 
 def test_refusals(load):
     with pytest.raises(tr.UsageError, match="wang-xu, hong-chu"):
         tr.compare(load("scan"), study="wang")
-    with pytest.raises(tr.InputError, match="only 5 of its patches"):
+    with pytest.raises(tr.InputError, match="only 5 of its 5 patches"):
         tr.compare(load("scan").select(np.arange(5)))
     with pytest.raises(tr.InputError, match="full RGB lattice"):
         tr.compare(load("scan"), study="lattice")

@@ -3,10 +3,10 @@
 import imagecodecs
 import numpy as np
 import pytest
-import simulator
-from support.charts import flagged, painted, reference_of, shot
 
+import simulator
 import targetread as tr
+from support.charts import flagged, painted, reference_of, shot
 from targetread.charts.builtin import builtin_names
 
 

@@ -1,7 +1,7 @@
 import numpy as np
-from support.charts import shot
 
 import targetread as tr
+from support.charts import shot
 from targetread.sample.patches import sample_patches
 
 SQUARE = np.array([[[10, 10], [90, 10], [90, 90], [10, 90]]], dtype=float)

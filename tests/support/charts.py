@@ -4,8 +4,8 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
-import simulator
 
+import simulator
 from targetread import Reference
 from targetread.charts.builtin import builtin_layout
 

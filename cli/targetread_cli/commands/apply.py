@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 
@@ -14,10 +14,6 @@ import targetread as tr
 
 from .. import console
 from ..options import UNUSABLE_INPUT, Chart, Edition, Json, White
-
-if TYPE_CHECKING:
-    from targetread.correct.batch import Batch
-    from targetread.correct.file import Correction
 
 INTERRUPTED = 130
 NAMES_SHOWN = 3
@@ -44,7 +40,7 @@ def _images(count: int) -> str:
     return f"{count} image{'' if count == 1 else 's'}"
 
 
-def _shared_warnings(corrections: Sequence[Correction]) -> list[str]:
+def _shared_warnings(corrections: Sequence[tr.Correction]) -> list[str]:
     sources: dict[str, list[str]] = {}
     for correction in corrections:
         for warning in correction.warnings:
@@ -56,7 +52,7 @@ def _shared_warnings(corrections: Sequence[Correction]) -> list[str]:
     return lines
 
 
-def _say_clipping(corrections: Sequence[Correction], space: str) -> None:
+def _say_clipping(corrections: Sequence[tr.Correction], space: str) -> None:
     worst = max(corrections, key=lambda correction: correction.clipped)
     mean = sum(correction.clipped for correction in corrections) / len(corrections)
     most = (
@@ -67,7 +63,7 @@ def _say_clipping(corrections: Sequence[Correction], space: str) -> None:
         console.say("Those are too bright or too vivid for this space. Vivid ones may fit in --space prophoto.")
 
 
-def _summarise(batch: Batch, folder: Path, space: str, assign: bool) -> None:
+def _summarise(batch: tr.Batch, folder: Path, space: str, assign: bool) -> None:
     skipped = sum(correction.skipped for correction in batch.corrections)
     made = _images(len(batch.corrections) - skipped)
     parts = [f"Assigned the profile to {made} in {folder}" if assign else f"Corrected {made} to {space} in {folder}"]
@@ -86,9 +82,7 @@ def _summarise(batch: Batch, folder: Path, space: str, assign: bool) -> None:
 
 def _split(paths: list[Path], each_chart: bool) -> tuple[Path | None, list[Path]]:
     """The model, which a chart in each frame makes optional, and the inputs."""
-    from targetread.images.formats import is_image
-
-    if paths[0].is_dir() or is_image(paths[0]):
+    if paths[0].is_dir() or tr.is_image(paths[0]):
         if each_chart:
             return None, paths
         raise tr.UsageError(

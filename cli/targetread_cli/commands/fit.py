@@ -30,9 +30,7 @@ def run(
     Example:
       targetread fit scanner.ti3 -o scanner.json
     """
-    from targetread.files import protect_inputs
-
-    protect_inputs([output], [readings, test])
+    tr.protect_inputs([output], [readings, test])
     if output.suffix.lower() in (".icc", ".icm", ".cube"):
         raise tr.UsageError(
             output, "fit writes a model as JSON", "Name a .json file, and turn that into this with `targetread export`"

@@ -210,12 +210,10 @@ class Panel(Container):
             self._work("Saving", partial(tr.export_model, self._model, path), partial(self._tell, f"Wrote {path}"))
 
     def _correct(self) -> None:
-        from targetread.images.provenance import mismatches
-
         assert self._model is not None
         base, model = _chosen(self.picture), self._model.with_chart_white() if self.white.value else self._model
         source = layers.source_of(base)
-        warnings = source.warnings + mismatches(model.capture, source.capture) if isinstance(source, tr.Image) else ()
+        warnings = source.warnings + model.warnings_for(source) if isinstance(source, tr.Image) else ()
 
         def job() -> Any:
             return tr.correct_array(model, layers.array_of(source))

@@ -1,0 +1,51 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLE = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def examples(page):
+    return EXAMPLE.findall(page.read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
+def test_the_examples_run_in_order(page, cli, samples, tmp_path, monkeypatch):
+    shutil.copytree(samples, tmp_path / "sample_targets")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path))
+    names = {}
+    for language, text in examples(page):
+        if language == "python":
+            exec(text, names)
+            continue
+        for line in text.replace("\\\n", " ").splitlines():
+            words, stdin = shlex.split(line, comments=True), ""
+            if "|" in words:
+                assert words[0] == "echo"
+                words, stdin = words[words.index("|") + 1 :], " ".join(words[1 : words.index("|")])
+            if words:
+                assert words[0] == "targetread", line
+                outcome = cli(*words[1:], stdin=stdin)
+                assert outcome.status == ("# exits 1" in line), f"{line}\n{outcome.stderr}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files_and_headings(page):
+    broken = []
+    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / name if name else page
+        if not target.exists():
+            broken.append(name)
+        elif anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            if anchor not in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]:
+                broken.append(f"{name}#{anchor}")
+    assert broken == []
