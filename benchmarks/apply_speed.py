@@ -16,6 +16,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -115,7 +116,7 @@ def batch(scratch: Path) -> None:
     tr.export_model(tr.load_model(scratch / "scanner.json"), profile)
     srgb.write_bytes(imagecodecs.cms_profile("srgb"))
     pairs = [(path, output / path.name) for path in source.iterdir()]
-    contenders = {
+    contenders: dict[str, list[list[Any]]] = {
         "targetread": [[COMMAND, "apply", scratch / "scanner.json", source, "-o", output]],
         "vips": [["vips", "icc_transform", a, b, srgb, "--input-profile", profile, "--depth", "16"] for a, b in pairs],
         "tificc": [["tificc", "-w16", "-e", f"-i{profile}", f"-o{srgb}", a, b] for a, b in pairs],
