@@ -144,7 +144,11 @@ def batch(scratch: Path) -> None:
 def frames(scratch: Path) -> None:
     source = copies(scratch / "in", enlarged("scan.tif"), FRAMES)
     each, model = ["--each-chart", "--reference", SAMPLES / "reference.it8"], scratch / "scanner.json"
-    modes = {"One model for all": [model], "`--each-chart` with a model": [model, *each], "`--each-chart`": each}
+    modes: dict[str, list[Any]] = {
+        "One model for all": [model],
+        "`--each-chart` with a model": [model, *each],
+        "`--each-chart`": each,
+    }
     results = {name: measure(scratch, *arguments, source) for name, arguments in modes.items()}
     table(
         ["Mode", "Seconds a frame", "Peak MB"], [[name, f"{s / FRAMES:.2f}", mb] for name, (s, mb) in results.items()]
