@@ -18,5 +18,5 @@ def published_reference(chart: str, edition: str | None = None) -> Reference | N
     if path not in DATA.iterdir():
         return None
     reference = load_reference(path)
-    assumption = f"Using {reference.target.description}. For an older chart, give --edition {EDITIONS[1]}."
+    assumption = f"The chart was taken as made after November 2014. For an older one, give --edition {EDITIONS[1]}."
     return reference if edition else replace(reference, warnings=(assumption,))

@@ -13,11 +13,14 @@ from ..charts.placement import Placement
 from ..charts.published import published_reference
 from ..color.lab import lab_to_xyz
 from ..errors import InputError, UsageError
-from ..images.image import Image, require_rgb
+from ..images.image import Image, not_rgb, require_rgb
 from ..sample.page import read_page
 from ..tables.readings import Readings
 from ..tables.reference import Reference, Target
 from .locate import locate
+
+FEWEST_OWN = 6
+MOST_OWN_SPOILED = 0.45  # more than one covered column of the three
 
 
 def read_images(
@@ -45,7 +48,7 @@ def read_images(
     placements: dict[int, Placement] = {}
     warnings: list[str] = []
     for index, image in enumerate(images):
-        require_rgb(image)
+        _require_colour(image)
         placement, notes = locate(image, list(pages), None if corners is None else corners[index], wanted)
         layout, number = pages[placement.layout]
         if number in placements:
@@ -65,7 +68,28 @@ def read_images(
         for image, (number, placement) in zip(images, placements.items(), strict=True)
     ]
     warnings += [*(reference.warnings if reference else ()), *notes]
-    return _joined(parts, layout, target, warnings)
+    readings = _joined(parts, layout, target, warnings)
+    if reference:
+        _check_makers_patches(readings, layout, reference)
+    return readings
+
+
+def _check_makers_patches(readings: Readings, layout: Layout, reference: Reference) -> None:
+    """All makers of an IT8 agree on most patches, so only those that are each maker's own expose another's file."""
+    unknown = {name for name, lightness in zip(layout.ids, layout.lab[:, 0], strict=True) if np.isnan(lightness)}
+    own, spoiled = np.array([name in unknown for name in readings.ids]), ~readings.usable
+    if own.sum() >= FEWEST_OWN and spoiled[own].mean() > spoiled[~own].mean() + MOST_OWN_SPOILED:
+        cause = f"it seems to be for another maker's chart: {spoiled[own].sum()} of the {own.sum()} patches that each "
+        cause += f"maker chooses have other colours in {readings.name}"
+        raise InputError(reference.name, cause, "Use the file of the batch printed on the chart, and cover no patches")
+
+
+def _require_colour(image: Image) -> None:
+    """A greyscale scan is often saved as RGB."""
+    step = 1 + min(image.pixels.shape[:2]) // 500
+    some = require_rgb(image).pixels[::step, ::step]
+    if (some[..., 1:] == some[..., :1]).all() and some.min() < some.max():
+        raise not_rgb(image.name, "grey")
 
 
 def _nominal_reference(layout: Layout) -> Reference | None:

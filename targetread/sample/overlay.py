@@ -11,7 +11,7 @@ from .light import gradient
 from .reduce import reduced
 
 LONGER_SIDE_PX = 1500
-BORDER = 0.08  # of the chart's size, around it
+BORDER = 0.17  # of the chart's size, around it: enough to show the batch printed under an IT8
 DARK_MEDIAN = 0.2  # of the patches; a darker chart is probably linear, and is brightened for the eye
 FONT = cv2.FONT_HERSHEY_SIMPLEX
 LEGEND_PX = 44

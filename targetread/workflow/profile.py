@@ -62,8 +62,10 @@ def profile(
     checked = test if test is None or isinstance(test, Readings) else load_readings(test)
     readings, loaded = read_sources(images, reference, chart, corners, flat, edition)
     if not readings.usable.any():
-        cause = "the chart was found, but its colours differ from batch to batch, so it needs its reference"
-        raise UsageError(readings.name, cause, "Name the reference file of the batch printed on it, after the image")
+        cause = f"the chart ({readings.chart}) has no built-in colours, so it needs its reference"
+        raise UsageError(
+            readings.name, cause, "After the image, name the maker's file for it, or your own measurements"
+        )
 
     absolute = fit(readings, method, test=checked, fixed_light=fixed_light)
     model = absolute.with_chart_white() if white == "chart" else absolute
@@ -85,6 +87,8 @@ def profile(
 def _paths(output: Path) -> list[Path]:
     """`scanner.icc` means `scanner`, while the dot in `scanner.2026` is part of the name."""
     name = output.stem if output.suffix.lower() in SUFFIXES else output.name
-    if name in ("", ".."):
-        raise UsageError(output, "it is a folder, not a name for the files", "Add a name, such as scanner")
+    if name in ("", "..") or output.is_dir():
+        raise UsageError(
+            output, "it is a folder, not a name for the files", f"Add a name, such as {output / 'scanner'}"
+        )
     return [output.with_name(name + suffix) for suffix in SUFFIXES]

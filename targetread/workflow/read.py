@@ -42,7 +42,7 @@ def read_chart(
     """Find a chart and read its patches. Raises ChartNotFoundError rather than guess.
 
     `images` is a path, an Image or an RGB array, or a list of them: the pages of one chart, in any order. When no
-    `reference` is given, the last path of a list may be the reference. A ColorChecker needs none: `edition`
+    `reference` is given, one path of a list may be the reference. A ColorChecker needs none: `edition`
     ("after-2014" or "before-2014") chooses among its published values.
 
     `chart` is a built-in name, "ROWSxCOLUMNS", a layout file or an Argyll .cht; by default any built-in chart.
@@ -80,9 +80,9 @@ def read_sources(
     sources = listed(images)
     if not sources:
         raise UsageError("", "no image was given", "Name a scan or photo of the chart")
-    last = sources[-1]
-    if reference is None and len(sources) > 1 and not isinstance(last, Image | np.ndarray) and not is_image(last):
-        sources, reference = sources[:-1], last
+    tables = [source for source in sources if not isinstance(source, Image | np.ndarray) and not is_image(source)]
+    if reference is None and len(tables) == 1 and len(sources) > 1:
+        sources, reference = [source for source in sources if source is not tables[0]], tables[0]
     if reference is not None and not isinstance(reference, Reference):
         reference = load_reference(reference)
     layouts, points = find_layouts(chart, reference), _corner_points(corners, len(sources))

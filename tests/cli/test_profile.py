@@ -45,3 +45,8 @@ def test_bad_input_gets_one_message_and_no_files(cli, samples, tmp_path, names, 
     outcome = cli("profile", *(samples / name for name in names), "-o", tmp_path / "p")
     assert (outcome.status, outcome.stdout, outcome.stderr.count("\n")) == (status, "", 1)
     assert words in outcome.stderr and not list(tmp_path.iterdir())
+
+
+def test_a_folder_is_no_name_for_the_files(cli, inputs, tmp_path):
+    outcome = cli("profile", *inputs, "-o", tmp_path)
+    assert outcome.status == 2 and "Add a name" in outcome.stderr

@@ -67,3 +67,7 @@ def test_a_model_measures_the_patches_and_they_are_marked(cli, tmp_path, samples
     measured = tr.load_reference(tmp_path / "m.ti3")
     assert measured.target.origin == "scanned"
     assert np.abs(measured.xyz - made.xyz).mean() < 0.5
+
+
+def test_the_reference_may_come_first(cli, samples):
+    assert cli("read", samples / "reference.it8", samples / "scan.tif", "--json").json["target"]["batch"] == "SIM-0001"

@@ -17,7 +17,7 @@ def tiles(colours, side=30, gap=5):
     [
         tiles(np.random.default_rng(1).random((4, 6, 3))),
         tiles(np.random.default_rng(2).random((10, 14, 3)), side=14, gap=3),
-        tiles(np.indices((8, 8)).sum(axis=0)[..., None] % 2 * np.ones(3), gap=0),
+        tiles(np.indices((8, 8)).sum(axis=0)[..., None] % 2 * np.array([1, 0.9, 0.7]), gap=0),
         np.zeros((200, 300, 3), np.uint8),
         np.full((1, 1, 3), 255, np.uint8),
         np.full((2, 4000, 3), 90, np.uint8),
@@ -76,3 +76,17 @@ def test_corners_that_are_a_patch_off_are_refused(shift_px):
 def test_corners_that_outline_nothing_are_wrong_usage(corners):
     with pytest.raises(tr.UsageError, match="corners"):
         tr.read_chart(shot("it8").pixels, corners=corners)
+
+
+def test_a_greyscale_scan_saved_as_rgb_is_called_greyscale():
+    with pytest.raises(tr.InputError, match="greyscale"):
+        tr.read_chart(shot("it8").pixels[..., [1, 1, 1]])
+
+
+def test_another_makers_it8_reference_is_refused():
+    made = shot("it8")
+    own = [row for row, name in enumerate(made.ids) if name[1:] in ("20", "21", "22")]
+    xyz = made.xyz.copy()
+    xyz[own] = xyz[np.random.default_rng(0).permutation(own)]
+    with pytest.raises(tr.InputError, match="another maker"):
+        tr.read_chart(made.pixels, tr.Reference(made.ids, xyz))
