@@ -15,11 +15,21 @@ FilePath = str | os.PathLike[str]
 PARTIAL_SUFFIX = ".partial"
 
 
+def is_folder(path: FilePath) -> bool:
+    """Unlike `Path.is_dir`, it does not raise for a name that is too long or lies in a closed folder."""
+    return os.path.isdir(path)  # noqa: PTH112
+
+
+def real_path(path: FilePath) -> Path:
+    """Unlike `Path.resolve`, it does not raise for a link that leads in a circle."""
+    return Path(os.path.realpath(path))
+
+
 def unreadable(path: FilePath, error: OSError) -> InputError:
     """The error for a file that the system would not open."""
     if isinstance(error, FileNotFoundError):
         return InputError(path, "there is no such file", "Check the name and the folder")
-    if Path(path).is_dir():
+    if is_folder(path):
         return InputError(path, "it is a folder", "Name a file")
     return InputError(path, f"it cannot be read ({error.strerror or error})", "Check the file and its permissions")
 
@@ -76,10 +86,12 @@ def protect_inputs(outputs: Iterable[FilePath | None], inputs: Iterable[object])
 def replacing(path: FilePath) -> Iterator[Path]:
     """A hidden temporary name beside `path`, renamed to it when the block succeeds and removed when not."""
     target = Path(path)
-    if target.is_dir():
+    if is_folder(target):
         raise OutputError(path, "it is a folder", "Name a file to write")
     temporary = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}{PARTIAL_SUFFIX}")
     try:
+        if target.exists() and not target.is_file():  # renaming would put a file in its place
+            raise OutputError(path, "it is a pipe or a device", "Name a file to write")
         target.parent.mkdir(parents=True, exist_ok=True)
         yield temporary
         temporary.replace(target)

@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 import targetread as tr
@@ -33,3 +35,16 @@ def test_a_file_that_cannot_serve_is_named_with_the_cause(tmp_path, size, cause)
         (tmp_path / "given").write_bytes(b"x" * size)
     with pytest.raises(tr.InputError, match=f"given: .*{cause}"):
         read_bytes(tmp_path / "given", 2**20, "model")
+
+
+def test_a_name_that_is_too_long_is_refused(tmp_path):
+    with pytest.raises(tr.InputError, match="too long"):
+        read_bytes(tmp_path / ("x" * 300), 100, "model")
+    with pytest.raises(tr.OutputError, match="too long"):
+        write_files({tmp_path / ("x" * 300): b"1"})
+
+
+def test_a_pipe_is_not_replaced(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    with pytest.raises(tr.OutputError, match="pipe or a device"):
+        write_files({tmp_path / "pipe": b"1"})

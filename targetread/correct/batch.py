@@ -11,7 +11,7 @@ from queue import Empty, SimpleQueue
 from typing import Literal
 
 from ..errors import OutputError, TargetreadError, UsageError
-from ..files import PARTIAL_SUFFIX, FilePath, protect_inputs
+from ..files import PARTIAL_SUFFIX, FilePath, is_folder, protect_inputs, real_path
 from ..models.load import load_model
 from ..models.model import Model
 from ..version import __version__
@@ -94,25 +94,23 @@ def _identity(path: Path) -> object:
         status = path.stat()
     except OSError:
         return None
-    return (status.st_dev, status.st_ino) if status.st_ino else path.resolve()  # some shares number no files
+    return (status.st_dev, status.st_ino) if status.st_ino else real_path(path)  # some shares number no files
 
 
 def _settled(tasks: Sequence[Task], folder: Path, journal: Journal) -> dict[int, Outcome]:
     """The tasks that need no work: those already done, and those that must not be."""
     inputs = {_identity(task.source) for task in tasks} - {None}
-    sources = {task.source.resolve() for task in tasks}
+    sources = {real_path(task.source) for task in tasks}
     settled: dict[int, Outcome] = {}
     for index, task in enumerate(tasks):
         output = folder / task.name
         try:
             if _identity(output) in inputs:
                 raise OutputError(output, "writing it would overwrite an input", "Choose another output folder")
-            if task.nested and output.exists() and not journal.knows(output):
-                cause = "it lies among the inputs and may be an original, so it was not overwritten"
-                raise OutputError(output, cause, "Choose another output folder, or delete this file")
-            journal.check_free(task.source, output, sources)
             if earlier := journal.finished(task.source, output):
                 settled[index] = earlier
+            else:
+                journal.check_free(task.source, output, sources, among_inputs=task.nested)
         except TargetreadError as error:
             settled[index] = error
     return settled
@@ -133,6 +131,7 @@ def _run(
     if pairs:
         report()
         _sweep(folder / task.name for task in tasks)
+        journal.begin(output for _, output in pairs)
         if scheduler:
             from .cluster import run_on_cluster
 
@@ -183,7 +182,7 @@ def correct_batch(
         raise UsageError("", f"there is no white '{white}'", "Choose from absolute, chart")
     if not each_chart and (reference or chart or edition):
         raise UsageError("", "a reference, chart or edition serves only a chart in each frame", "Add --each-chart")
-    if folder.exists() and not folder.is_dir():
+    if stamp(folder) and not is_folder(folder):
         raise OutputError(folder, "it is a file", "Name a folder for the corrected images")
     model = model if model is None or isinstance(model, Model) else load_model(model)
     if each_chart:

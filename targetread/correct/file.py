@@ -14,7 +14,7 @@ from ..files import FilePath, protect_inputs, replacing
 from ..images.formats import format_by_name
 from ..images.image import not_rgb
 from ..images.page import Source
-from ..images.provenance import describe, mismatches, range_mismatch
+from ..images.provenance import OUR_MARK, describe, mismatches, range_mismatch
 from ..images.retag import Profile
 from ..images.source import open_source
 from ..models.load import load_model
@@ -61,7 +61,7 @@ def _device_profile(model: Model) -> tuple[Profile, tuple[str, ...]]:
     from ..export.icc import icc_bytes, icc_warnings
 
     # Programs list profiles by their description, so two models must not share one.
-    profile = icc_bytes(model, f"{model.capture.device or 'Device'} (targetread {fingerprint(model.stages)[:6]})")
+    profile = icc_bytes(model, f"{model.capture.device or 'Device'}{OUR_MARK} {fingerprint(model.stages)[:6]})")
     return Profile(profile), icc_warnings(model, profile)
 
 

@@ -1,5 +1,6 @@
 """A model for each frame, from the chart that lies in it."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -39,6 +40,8 @@ WORST_DE00 = 10.0
 _FOLDS = 4
 _RAMP = np.linspace(0, 1, 257) ** 2  # crowded toward black, where linear values lie
 _MOST_STOPS = 8
+_OTHER_COMMANDS_ADVICE = re.compile(r", or [a-z ]+\(?--flat\)?|(?<=\.) [^.]+--(?:corners|fixed-light)\.")
+"""The parts of a warning that name options which a batch does not take."""
 
 
 def _grey_response(model: Model) -> Floats:
@@ -140,6 +143,7 @@ class FrameFitter:
             )
         used = readings.select(readings.usable)
         before = de00(self.base.to_lab(used.rgb) if self.base else _as_captured(image, used.rgb), used.lab).mean()
+        model = replace(model, warnings=tuple(_OTHER_COMMANDS_ADVICE.sub("", warning) for warning in model.warnings))
         return model.with_chart_white() if self.chart_white else model, float(before), float(after)
 
 

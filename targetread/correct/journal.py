@@ -1,13 +1,19 @@
 """What a batch has finished, kept in its output folder so that the same command can go on where it stopped."""
 
 import json
-from collections.abc import Collection
+import os
+import zlib
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from ..errors import InputError, OutputError
-from ..files import parse_document, unreadable
+from ..files import parse_document, real_path, unreadable
+from ..images.formats import format_by_content
+from ..images.limits import DamagedImageError
+from ..images.provenance import OUR_MARK, describe
+from ..images.source import open_source
 from .file import Correction
 
 JOURNAL_NAME = ".targetread-journal.jsonl"
@@ -17,6 +23,7 @@ _FIGURES = ("clipped", "before_de00", "after_de00")
 
 MAX_LINE_BYTES = 1 << 20
 """An entry has a few hundred. A longer line is not ours, and is passed over."""
+_SAMPLES, _SAMPLE_BYTES = 32, 4096  # about a millisecond for a file that is in the cache
 
 
 def stamp(path: Path) -> list[int] | None:
@@ -26,6 +33,30 @@ def stamp(path: Path) -> list[int] | None:
     except OSError:
         return None
     return [status.st_size, status.st_mtime_ns]
+
+
+def _checksum(path: Path) -> int | None:
+    """Of samples from the first byte to the last. A power cut can leave a file its size and time but not its data."""
+    checksum = 0
+    try:
+        with path.open("rb", buffering=0) as stream:
+            last = max(0, stream.seek(0, os.SEEK_END) - _SAMPLE_BYTES)
+            for sample in range(_SAMPLES):
+                stream.seek(last * sample // (_SAMPLES - 1))
+                checksum = zlib.crc32(stream.read(_SAMPLE_BYTES), checksum)
+    except OSError:
+        return None
+    return checksum
+
+
+def _kind(path: Path) -> Literal["corrected", "broken", "other"]:
+    try:
+        with open_source(path) as source:
+            return "corrected" if OUR_MARK in describe(source).embedded_profile else "other"
+    except DamagedImageError:
+        return "broken"
+    except InputError:
+        return "broken" if _checksum(path) is not None and not format_by_content(path) else "other"
 
 
 def _entry(line: bytes) -> dict[str, Any] | None:
@@ -61,45 +92,68 @@ class Journal:
         elif entry := _entry(line):
             self._entries[entry["output"]] = entry
 
-    def _intact(self, output: Path) -> dict[str, Any] | None:
-        entry = self._entries.get(output.relative_to(self._folder).as_posix())
-        return entry if entry and entry.get("output_stamp", False) == stamp(output) else None
-
-    def knows(self, output: Path) -> bool:
-        return output.relative_to(self._folder).as_posix() in self._entries
+    def _entry_for(self, output: Path) -> dict[str, Any]:
+        return self._entries.get(output.relative_to(self._folder).as_posix(), {})
 
     def finished(self, source: Path, output: Path) -> Correction | None:
         """The earlier result, if the source, the recipe and the output are all as they were then."""
-        entry = self._intact(output)
-        now = {"source": str(source.resolve()), "source_stamp": stamp(source), "recipe": self._recipe}
-        if not entry or any(entry.get(key) != value for key, value in now.items()):
+        entry = self._entry_for(output)
+        now = {"source": str(real_path(source)), "source_stamp": stamp(source), "recipe": self._recipe}
+        if any(entry.get(key) != value for key, value in now.items()):
+            return None
+        if (entry.get("output_stamp", False), entry.get("output_checksum")) != (stamp(output), _checksum(output)):
             return None
         figures = {name: entry[name] for name in _FIGURES}
         return Correction(source, output, warnings=tuple(entry["warnings"]), skipped=True, **figures)
 
-    def check_free(self, source: Path, output: Path, batch: Collection[Path]) -> None:
-        """Refuse to replace the correction of another image, which is not among the resolved sources `batch`."""
-        entry = self._intact(output)
-        if entry and Path(entry["source"]) not in batch and stamp(Path(entry["source"])):
-            cause = f"its output {output} already holds the correction of {entry['source']}"
-            raise InputError(source, cause, "Choose another output folder, or delete that file")
+    def check_free(self, source: Path, output: Path, batch: Collection[Path], *, among_inputs: bool) -> None:
+        """Refuse to replace what could not be made again. `batch` has the real paths of all the sources."""
+        entry, now = self._entry_for(output), stamp(output)
+        if not now or not output.is_file():
+            return
+        cause = ""
+        if entry.get("output_stamp") == now or entry.get("output_checksum", "") == _checksum(output):
+            earlier = Path(entry["source"])
+            moved = not stamp(earlier) and entry.get("source_stamp") == stamp(source)
+            if earlier not in batch and not moved:
+                cause = f"already holds the correction of {earlier}"
+        elif (kind := _kind(output)) != "broken" and entry and not entry.get("replacing"):
+            cause = "was changed after it was made, so it was not overwritten"
+        elif kind == "other" or (kind == "broken" and among_inputs and not entry):
+            cause = (
+                f"{'lies among the inputs and ' if among_inputs else ''}may be an original, so it was not overwritten"
+            )
+        if cause:
+            raise InputError(
+                source, f"its output {output} {cause}", "Choose another output folder, or delete that file"
+            )
+
+    def begin(self, outputs: Iterable[Path]) -> None:
+        """Say which outputs will be made again, so that after a kill a new one is not taken for a user's edit."""
+        earlier = filter(None, map(self._entry_for, outputs))
+        if entries := [{**entry, "replacing": True} for entry in earlier if not entry.get("replacing")]:
+            self._append(entries)
 
     def record(self, result: Correction, source_stamp: list[int] | None) -> None:
         """`source_stamp` is from before the source was read, so that a change during the run shows."""
         entry = {
             "output": result.output.relative_to(self._folder).as_posix(),
             "output_stamp": stamp(result.output),
-            "source": str(result.source.resolve()),
+            "output_checksum": _checksum(result.output),
+            "source": str(real_path(result.source)),
             "source_stamp": source_stamp,
             "recipe": self._recipe,
             "warnings": result.warnings,
             **{name: getattr(result, name) for name in _FIGURES},
         }
+        self._append([entry])
+
+    def _append(self, entries: list[dict[str, Any]]) -> None:
         try:
             with self._path.open("ab") as stream:
                 # Each entry opens its own line, so it never runs on from one that was cut short.
                 opening = "" if stream.tell() else json.dumps(_HEADER)
-                stream.write(f"{opening}\n{json.dumps(entry)}".encode())
+                stream.write("\n".join([opening, *map(json.dumps, entries)]).encode())
         except OSError as error:
             cause = f"it cannot be written ({error.strerror})"
             raise OutputError(self._path, cause, "Check the folder and the free space, then run this again") from error

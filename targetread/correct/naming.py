@@ -9,6 +9,7 @@ from itertools import count, takewhile
 from pathlib import Path
 
 from ..errors import InputError, OutputError, TargetreadError
+from ..files import is_folder, real_path
 from ..images.formats import format_by_content
 from ..images.walk import no_images, walk_folder
 from .settings import Settings
@@ -76,9 +77,9 @@ def _by_number(tasks: list[Task]) -> list[Task]:
 
 
 def _images(given: Path, folder: Path) -> list[Path]:
-    if not given.is_dir():
+    if not is_folder(given):
         return [given]
-    if folder.exists() and given.samefile(folder):
+    if is_folder(folder) and given.samefile(folder):
         raise OutputError(folder, "writing into it would overwrite the inputs", "Choose another output folder")
     if images := list(walk_folder(given, skip=folder)):
         return images
@@ -90,14 +91,14 @@ def plan_tasks(inputs: Sequence[Path], folder: Path, settings: Settings) -> tupl
     tasks: dict[str, Task] = {}
     failures: list[TargetreadError] = []
     for given in inputs:
-        root = given if given.is_dir() else given.parent
+        root = given if is_folder(given) else given.parent
         try:
             images = _images(given, folder)
         except InputError as error:
             failures.append(error)
             continue
         absolute_root = Path(os.path.abspath(root))  # noqa: PTH100 (resolve() would follow links to other names)
-        nested = given.is_dir() and folder.resolve().is_relative_to(given.resolve())
+        nested = is_folder(given) and real_path(folder).is_relative_to(real_path(given))
         for image in images:
             relative = image.relative_to(root)
             name = settings.name_for(relative, format_by_content(image))

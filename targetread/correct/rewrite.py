@@ -14,7 +14,7 @@ from ..images.provenance import TWELVE_BITS
 from ..images.retag import Profile
 from ..images.sink import Sink
 from ..images.tags import Tag
-from ..images.tiff import pictures
+from ..images.tiff import pictures, small_pages
 from ..images.tiff_writer import DEFLATE, UNCOMPRESSED, TiffWriter, stored_as
 from .bands import BandConverter, in_order
 from .settings import OutputFormat, Settings
@@ -148,6 +148,10 @@ class Rewrite:
             raise InputError(source.name, f"it has {count} pages, and a {chosen.upper()} holds one", "Write a TIFF")
         if any(page.color != "rgb" for page in source.pages):
             self.warnings.append(f"A {chosen.upper()} cannot hold the infrared or mask page, which was left out.")
+        if small := len(small_pages(source.pages)):
+            self.warnings.append(
+                f"A {chosen.upper()} holds one page, so {small} more, much smaller, had to be left out."
+            )
         names = segments_left_behind(source) if source.format == "jpeg" else texts_left_behind(source)
         if names:
             self.warnings.append(f"Some metadata has no place in a {chosen.upper()}: {', '.join(names)}.")

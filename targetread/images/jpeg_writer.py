@@ -144,4 +144,11 @@ def segments_left_behind(source: Source) -> list[str]:
     """The names of a JPEG's segments that no other format can hold."""
     known = jpeg.JFIF, jpeg.EXIF, jpeg.XMP, jpeg.PROFILE, jpeg.PHOTOSHOP, _PICTURE_INDEX, (jpeg.COMMENT, b"")
     others = [part for part in source.parts if _is_metadata(part) and not any(is_kind(part, kind) for kind in known)]
-    return sorted({f"APP{marker[0] - 0xE0}" for marker, _ in others})
+    names = {f"APP{marker[0] - 0xE0}" for marker, _ in others}
+    # A comment becomes the description, but only where there is none.
+    comments = (
+        text.strip(b"\0").strip().decode(errors="replace") for text in contents(source.parts, (jpeg.COMMENT, b""))
+    )
+    if any(comment not in source.main.tags.text(Tag.DESCRIPTION) for comment in comments):
+        names.add("comment")
+    return sorted(names)

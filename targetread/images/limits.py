@@ -25,6 +25,10 @@ for _library in ("tifffile", "imagecodecs"):
     logging.getLogger(_library).addHandler(logging.NullHandler())
 
 
+class DamagedImageError(InputError):
+    """The file is broken, rather than of a kind that we do not read."""
+
+
 def check_size(path: FilePath, width: int, height: int, most: int = MAX_PIXELS) -> None:
     """Refuse on the header's claim alone, before any memory is set aside."""
     if min(width, height) < 1:
@@ -39,7 +43,7 @@ def check_size(path: FilePath, width: int, height: int, most: int = MAX_PIXELS) 
 
 
 def damaged(path: FilePath, detail: str) -> InputError:
-    return InputError(path, f"the image is damaged or cut short ({detail})", "Copy or save it again")
+    return DamagedImageError(path, f"the image is damaged or cut short ({detail})", "Copy or save it again")
 
 
 @contextmanager

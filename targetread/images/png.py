@@ -89,7 +89,7 @@ def _tags(parts: Sequence[Chunk]) -> Directory:
     iptc = raw_profile(b"iptc") or raw_profile(b"8bim")
     if iptc and not iptc.startswith(b"8BIM"):
         iptc = b"8BIM\4\4\0\0" + len(iptc).to_bytes(4) + iptc
-    tags = with_blocks(parse_exif(exif), text(XMP_KEYWORD), iptc, profile)
+    tags = with_blocks(parse_exif(exif), text(XMP_KEYWORD) or raw_profile(b"xmp"), iptc, profile)
     if len(physical := chunks.get(b"pHYs", b"")) == 9 and physical[8] == 1:
         across, down = (round(count / INCHES_PER_METRE, 1) for count in struct.unpack_from(">II", physical))
         tags = with_resolution(tags, across, down)

@@ -109,6 +109,12 @@ class PngSink:
 
 
 def texts_left_behind(source: Source) -> list[str]:
-    """The keywords of a PNG's texts that have no tag in other formats."""
-    keywords = {keyword_of(part) for part in source.parts} - {b"", png.XMP_KEYWORD, *png.TEXT_TAGS}
+    """The keywords of a PNG's texts that have no tag in other formats, or whose tag holds another text."""
+    kept = {keyword: source.main.tags.text(tag) for keyword, tag in png.TEXT_TAGS.items()}
+    keywords = {
+        keyword
+        for part in source.parts
+        if (keyword := keyword_of(part)) not in (b"", png.XMP_KEYWORD)
+        and (keyword not in kept or text_of(part).strip().decode(errors="replace") not in kept[keyword])
+    }
     return sorted(keyword.decode("latin-1") for keyword in keywords if not keyword.startswith(_RAW_PROFILE))

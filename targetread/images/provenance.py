@@ -12,6 +12,8 @@ from .tags import Tag
 VALUE_RANGE = "value range"
 """The setting that a chart has when its 16-bit samples use only their lowest 12 bits."""
 TWELVE_BITS = 4095
+OUR_MARK = " (targetread"
+"""Stands in the description of every profile that a correction embeds."""
 EXPOSURE_SETTINGS = ("exposure time", "aperture", "ISO", "white balance")
 """The settings whose change a gain for each channel makes up for."""
 
@@ -78,6 +80,8 @@ def mismatches(chart: Capture, image: Capture) -> tuple[str, ...]:
     pairs |= {name: (image.settings.get(name, ""), value) for name, value in chart.settings.items()}
     if chart != Capture():
         pairs["embedded profile"] = (image.embedded_profile or "none", chart.embedded_profile or "none")
+    elif image.embedded_profile.endswith(f"{OUR_MARK})"):  # an assigned profile has a number after the mark
+        return (f"The image is already corrected, to '{image.embedded_profile}', so its colours will be wrong.",)
     changes = [f"{name} '{ours}', not '{its}'" for name, (ours, its) in pairs.items() if ours and its and ours != its]
     made = (
         f"The image was not made as the chart was ({'; '.join(changes)}), "

@@ -117,9 +117,19 @@ def _pages(
         yield _page(name, stream, reader, page.aspage(), nested)
 
 
+def _unmarked(pages: tuple[Page, ...]) -> list[Page]:
+    return [page for page in pages if not int(page.tags.number(Tag.SUBFILE_TYPE)) & _REDUCED]
+
+
+def small_pages(pages: tuple[Page, ...]) -> list[Page]:
+    """The colour pages that only their size makes previews. They may as well be a slip among the sheets."""
+    large = pictures(pages)
+    return [page for page in _unmarked(pages) if page.color == "rgb" and page not in large]
+
+
 def pictures(pages: tuple[Page, ...]) -> list[Page]:
     """The pages that are neither previews nor, beside a colour page, infrared."""
-    full = [page for page in pages if not int(page.tags.number(Tag.SUBFILE_TYPE)) & _REDUCED] or pages
+    full = _unmarked(pages) or pages
     largest = max(page.width * page.height for page in full)
     large = [page for page in full if page.width * page.height > THUMBNAIL_SHARE * largest]
     return [page for page in large if page.color == "rgb"] or large

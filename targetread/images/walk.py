@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ..errors import InputError
-from ..files import FilePath
+from ..files import FilePath, is_folder, real_path
 from .formats import is_image
 
 _SIDECAR_SUFFIXES = (".thm", ".lrv")  # a camera's thumbnail is a JPEG by content
@@ -25,13 +25,13 @@ def walk_folder(folder: Path, skip: Path | None = None, above: frozenset[Path] =
             raise InputError(folder, f"it cannot be listed ({error.strerror})", "Check its permissions") from error
         yield folder
         return
-    above |= {folder.resolve()}
+    above |= {real_path(folder)}
     for entry in entries:
         path = folder / entry.name
         if entry.name.startswith(".") or entry.name in _SYSTEM_FOLDERS:
             continue
-        if os.path.isdir(entry):  # noqa: PTH112 (unlike Path.is_dir, it never raises)
-            if path.resolve() not in above and not (skip and path.resolve() == skip.resolve()):
+        if is_folder(path):
+            if real_path(path) not in above and not (skip and real_path(path) == real_path(skip)):
                 yield from walk_folder(path, skip, above)
         elif path.suffix.lower() not in _SIDECAR_SUFFIXES and is_image(path):
             yield path
@@ -45,7 +45,7 @@ def find_images(paths: Iterable[FilePath]) -> list[Path]:
     """Each file as given, and the images in and below each folder, once each. A folder with none is refused."""
     found: list[Path] = []
     for path in map(Path, paths):
-        images = list(walk_folder(path)) if path.is_dir() else [path]
+        images = list(walk_folder(path)) if is_folder(path) else [path]
         if not images:
             raise no_images(path)
         found += images

@@ -4,10 +4,8 @@ import io
 import math
 import re
 from collections import defaultdict
-from xml.etree.ElementTree import Element, ParseError
-
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import iterparse
+from functools import cache
+from xml.etree.ElementTree import Element, ParseError, iterparse
 
 from ..errors import InputError
 from .numerals import to_number
@@ -37,16 +35,20 @@ def _plain(name: str) -> str:
 def _parse(text: str, name: str) -> Element:
     if text.count("<") > MOST_TAGS:
         raise past_limit(name, f"{MOST_TAGS:,} XML tags")
-    depth = 0
+    # Only these declarations make a document grow. defusedxml would refuse them too, but parses far more slowly.
+    if "<!ENTITY" in text or "<!ATTLIST" in text:
+        raise InputError(name, "it defines XML entities or defaults, which are not expanded", "Export it again as CxF3")
+    depth, plain = 0, cache(_plain)
     try:
         for event, element in iterparse(io.StringIO(text.lstrip()), ("start", "end")):
-            depth += 1 if event == "start" else -1
-            if depth > MOST_DEPTH:
+            if event == "end":
+                depth -= 1
+                continue
+            if (depth := depth + 1) > MOST_DEPTH:
                 raise past_limit(name, f"{MOST_DEPTH} levels of XML")
-            element.tag = _plain(element.tag)
-            element.attrib = {_plain(key): value for key, value in element.attrib.items()}
-    except DefusedXmlException:
-        raise InputError(name, "it defines XML entities, which are not expanded", "Export it again as CxF3") from None
+            element.tag = plain(element.tag)
+            if attributes := element.items():
+                element.attrib = {plain(key): value for key, value in attributes}
     except (ParseError, ValueError) as error:
         raise InputError(name, f"it is not well-formed XML ({error})", "Copy or export it again") from None
     return element

@@ -66,8 +66,7 @@ def _check_lines(text: str, name: str) -> None:
             raise past_limit(name, f"{MOST_LINE_LENGTH:,} characters in a line")
 
 
-def parse_tables(data: bytes, name: str) -> list[Table]:
-    """Every table in a file's content."""
+def _by_content(data: bytes, name: str) -> list[Table]:
     if data.startswith(b"\x1f\x8b"):
         data = _gunzipped(data, name)
     if data.startswith(b"PK\x03\x04"):
@@ -83,8 +82,13 @@ def parse_tables(data: bytes, name: str) -> list[Table]:
 
         return parse_cxf(text, name)
     _check_lines(text, name)
+    return parse_cgats(text, name) if is_cgats(text) else parse_delimited(text, name)
+
+
+def parse_tables(data: bytes, name: str) -> list[Table]:
+    """Every table in a file's content."""
     try:
-        return parse_cgats(text, name) if is_cgats(text) else parse_delimited(text, name)
+        return _by_content(data, name)
     except csv.Error:
         cause = f"a cell is longer than the limit of {csv.field_size_limit():,} characters"
         raise InputError(name, cause, "Look for a quotation mark that is not closed") from None

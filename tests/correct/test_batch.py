@@ -2,6 +2,8 @@ import errno
 import json
 import os
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import imagecodecs
@@ -10,7 +12,7 @@ import tifffile
 
 import targetread as tr
 from support.images import REVERSING, assert_reversed, noise, save_tiff, srgb_device
-from targetread.correct.journal import JOURNAL_NAME
+from targetread.correct.journal import JOURNAL_NAME, Journal
 from targetread.images.tiff_writer import TiffSink
 
 NAMES = ["a.tif", "box 2/página.tif", "c.tif"]
@@ -171,3 +173,69 @@ def test_a_version_1_journal_is_read_and_a_newer_one_refused(tmp_path, out, monk
     (out / JOURNAL_NAME).write_text(json.dumps({"format": "targetread-journal", "version": 2}))
     with pytest.raises(tr.InputError, match="format version 2"):
         tr.correct_batch(REVERSING, second, out)
+
+
+def test_an_image_that_was_not_made_here_is_kept(scans, out):
+    (scans / "a.png").write_bytes(imagecodecs.png_encode(noise(seed=5)))
+    save_tiff(out / "a.tif", noise(seed=6))
+    for other, options in ((out / "a.tif", {}), (scans / "a.png", {"format": "png"})):
+        before = other.read_bytes()
+        (failure,) = tr.correct_batch(REVERSING, scans / "a.tif", other.parent, **options).failures
+        assert "may be an original" in failure.cause
+        assert other.read_bytes() == before
+
+
+def test_an_edited_output_is_kept_and_a_merely_copied_one_is_not(scans, out):
+    tr.correct_batch(REVERSING, scans, out)
+    profile = tr.load_image(out / "a.tif").icc_profile
+    edited = save_tiff(out / "a.tif", noise(seed=8), iccprofile=profile).read_bytes()
+    os.utime(out / "c.tif", (1, 1))
+    for model in (REVERSING, srgb_device()):
+        (failure,) = tr.correct_batch(model, scans, out).failures
+        assert "changed after it was made" in failure.cause
+    assert (out / "a.tif").read_bytes() == edited
+
+
+def test_the_correction_of_a_deleted_image_is_kept(scans, out, tmp_path):
+    tr.correct_batch(REVERSING, scans, out)
+    shutil.rmtree(scans)
+    other = save_tiff(tmp_path / "other" / "a.tif", noise((5, 5, 3)))
+    assert "already holds" in tr.correct_batch(REVERSING, other, out).failures[0].cause
+
+
+@pytest.mark.parametrize("options", [{}, {"space": "lab"}, {"assign": True}, {"format": "jpeg"}, {"format": "png"}])
+def test_outputs_that_a_kill_kept_out_of_the_journal_are_made_again(scans, monkeypatch, options):
+    for model in (REVERSING, srgb_device()):
+        with monkeypatch.context() as patch:
+            patch.setattr(Journal, "record", lambda *_: None)
+            tr.correct_batch(model, scans / "a.tif", scans / "out", **options)
+        assert not tr.correct_batch(model, scans, scans / "out", **options).failures
+
+
+def test_an_output_whose_data_never_reached_the_disk_is_made_again(scans, out):
+    tr.correct_batch(REVERSING, scans, out)
+    for name, kept in (("a.tif", 0), ("c.tif", 5000)):
+        status = (out / name).stat()
+        os.truncate(out / name, kept)
+        os.truncate(out / name, status.st_size)
+        os.utime(out / name, ns=(status.st_atime_ns, status.st_mtime_ns))
+    assert made(tr.correct_batch(REVERSING, scans, out)) == ["a.tif", "c.tif"]
+
+
+def test_a_write_that_the_system_stops_is_finished_by_the_same_command(scans, out, tmp_path):
+    save_tiff(scans / "large.tif", noise((300, 300, 3)))
+    REVERSING.save(tmp_path / "model.json")
+    limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))"
+    program = f"{limit}; from targetread_cli.main import main; main()"
+    line = [sys.executable, "-Bc", program, "apply", tmp_path / "model.json", scans, "-o", out]
+    done = subprocess.run(line, capture_output=True, check=False)
+    assert (done.returncode, b"large.tif" in done.stderr, listing(out)) == (3, True, NAMES)
+    assert made(tr.correct_batch(tmp_path / "model.json", scans, out)) == ["large.tif"]
+
+
+def test_names_that_the_system_rejects_are_failures(scans, out):
+    (scans / "circle.tif").symlink_to("circle.tif")
+    batch = tr.correct_batch(REVERSING, [scans, scans / ("x" * 300)], out)
+    assert (len(batch.corrections), len(batch.failures)) == (3, 2)
+    with pytest.raises(tr.TargetreadError, match="too long"):
+        tr.correct_batch(REVERSING, scans, out / ("x" * 300))

@@ -6,6 +6,7 @@ import cv2
 import imagecodecs
 import numpy as np
 import PIL.Image
+import PIL.PngImagePlugin
 import pytest
 import tifffile
 from hypothesis import given
@@ -223,3 +224,27 @@ def test_what_cannot_be_written_is_refused(tmp_path, name, options, cause):
     with pytest.raises(tr.TargetreadError, match=cause):
         tr.correct_file(REVERSING, save_tiff(tmp_path / "in.tif", SIXTEEN), tmp_path / name, **options)
     assert [path.name for path in tmp_path.iterdir()] == ["in.tif"]
+
+
+def test_correcting_twice_is_pointed_out(tmp_path):
+    tr.correct_file(REVERSING, save_tiff(tmp_path / "a.tif", SIXTEEN), tmp_path / "b.tif")
+    assert "already corrected" in tr.correct_file(REVERSING, tmp_path / "b.tif", tmp_path / "c.tif").warnings[0]
+
+
+@pytest.mark.parametrize("marked_as_preview", [0, 1])
+def test_a_small_page_that_a_png_cannot_hold_is_pointed_out(tmp_path, marked_as_preview):
+    save_tiff(tmp_path / "a.tif", SIXTEEN)
+    save_tiff(tmp_path / "a.tif", SIXTEEN[:9, :9], append=True, subfiletype=marked_as_preview)
+    assert len(tr.correct_file(REVERSING, tmp_path / "a.tif", tmp_path / "a.png").warnings) == 1 - marked_as_preview
+
+
+def test_a_comment_beside_a_description_is_not_lost_in_silence(tmp_path):
+    exif, texts = PIL.Image.Exif(), PIL.PngImagePlugin.PngInfo()
+    exif[270] = "one"
+    texts.add_text("Comment", "two")
+    texts.add_text("Raw profile type xmp", f"\nxmp\n8\n{b'<packet>'.hex()}\n")
+    PIL.Image.fromarray(EIGHT).save(tmp_path / "a.jpg", exif=exif, comment="two")
+    PIL.Image.fromarray(EIGHT).save(tmp_path / "a.png", exif=exif, pnginfo=texts)
+    for name in ("a.jpg", "a.png"):
+        assert "comment" in tr.correct_file(REVERSING, tmp_path / name, tmp_path / "a.tif").warnings[0].lower()
+    assert b"<packet>" in (tmp_path / "a.tif").read_bytes()

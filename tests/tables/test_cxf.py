@@ -62,11 +62,12 @@ def test_measurements_find_their_device_values_by_location(readings):
     ("content", "cause"),
     [
         (PLAIN.replace("<CxF ", '<!DOCTYPE CxF [<!ENTITY e "Six">]><CxF ').replace(">Six", ">&e;"), "entities"),
+        (PLAIN.replace("<CxF ", '<!DOCTYPE CxF [<!ATTLIST Object a CDATA "b">]><CxF '), "defaults"),
         (PLAIN[:700], "not well-formed"),
         ("<CXF><SampleSet/></CXF>", "CxF1 and CxF2 are not read"),
         (PLAIN.replace("<L>38.25</L>", ""), "object 1 has no value for 'LAB_L"),
     ],
-    ids=["entity", "cut", "CxF1", "gap"],
+    ids=["entity", "default", "cut", "CxF1", "gap"],
 )
 def test_refusals(reference, content, cause):
     with pytest.raises(tr.InputError, match=cause):

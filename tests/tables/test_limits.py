@@ -2,6 +2,7 @@ import gzip
 import io
 import zipfile
 
+import openpyxl
 import pytest
 
 import targetread as tr
@@ -46,3 +47,12 @@ def test_a_boastful_count_allocates_nothing(reference):
 def test_an_archive_of_something_else(reference):
     with pytest.raises(tr.InputError, match="a ZIP archive"):
         reference(archive("R000001.txt", cgats()))
+
+
+def test_an_overlong_line_of_cgats_in_a_workbook(reference):
+    book, stream = openpyxl.Workbook(), io.BytesIO()
+    for row in (["BEGIN_DATA_FORMAT"], ["ID;LAB_L;LAB_A;LAB_B"], ["END_DATA_FORMAT"], ["x" * 30_000] * 5):
+        book.active.append(row)
+    book.save(stream)
+    with pytest.raises(tr.InputError, match="limit of 131,072"):
+        reference(stream.getvalue())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -82,7 +83,7 @@ def _summarise(batch: tr.Batch, folder: Path, space: str, assign: bool) -> None:
 
 def _split(paths: list[Path], each_chart: bool) -> tuple[Path | None, list[Path]]:
     """The model, which a chart in each frame makes optional, and the inputs."""
-    if paths[0].is_dir() or tr.is_image(paths[0]):
+    if os.path.isdir(paths[0]) or tr.is_image(paths[0]):  # noqa: PTH112 (Path.is_dir may raise)
         if each_chart:
             return None, paths
         raise tr.UsageError(
