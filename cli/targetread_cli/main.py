@@ -46,10 +46,10 @@ def application(arguments: list[str]) -> typer.Typer:
     return app
 
 
-def run(arguments: list[str]) -> int:
-    """Run one command line and return its exit status."""
+def run(arguments: list[str] | None = None) -> int:
+    """Run a command line and return its status. None means the process's own, with wildcards expanded on Windows."""
     try:
-        typer.main.get_command(application(arguments)).main(arguments, prog_name="targetread")
+        typer.main.get_command(application(arguments or sys.argv[1:])).main(arguments, prog_name="targetread")
     except SystemExit as stop:
         return int(stop.code or 0)
     except tr.TargetreadError as error:
@@ -62,4 +62,4 @@ def main() -> None:
     # The matrices here are small: BLAS threads cost more to start and wake than they save.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     console.prepare_streams()
-    sys.exit(run(sys.argv[1:]))
+    sys.exit(run())

@@ -16,6 +16,11 @@ USE_A_TABLE = "Use a table of the chart's colours: CGATS (.it8, .cie, .txt, .ti3
 
 _OTHER_KINDS = (
     (rb"II[*+]\x00|MM\x00[*+]|\x89PNG|\xff\xd8\xff", "an image", USE_A_TABLE),
+    (
+        rb'\s*\{\s*"format": ?"targetread-model"',
+        "a model",
+        "Give the chart's reference file or its readings (.ti3) here",
+    ),
     (rb"%PDF", "a PDF", USE_A_TABLE),
     (rb"(?s).{36}acsp", "an ICC profile", USE_A_TABLE),
     (rb"\xd0\xcf\x11\xe0", "an old or password-protected Excel file", "Save it as plain .xlsx or CSV"),

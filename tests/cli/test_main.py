@@ -57,3 +57,11 @@ def test_models_and_errors_cross_to_a_spawned_process(samples, tmp_path):
             pool.apply(tr.load_image, (tmp_path / "missing.tif",))
     tr.correct_file(model, samples / "picture.tif", tmp_path / "here.tif")
     assert (tr.load_image(tmp_path / "there.tif").pixels == tr.load_image(tmp_path / "here.tif").pixels).all()
+
+
+def test_slips_with_file_names_are_named(cli, samples, tmp_path):
+    model = tmp_path / "scanner.json"
+    tr.fit(tr.load_readings(samples / "scan.ti3"), "TB9").save(model)
+    assert "it is a model" in cli("compare", model).stderr
+    assert "takes a folder" in cli("apply", model, samples / "picture.tif", "-o", tmp_path / "fixed.jpg").stderr
+    assert list(tmp_path.iterdir()) == [model]

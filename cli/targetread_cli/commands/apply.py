@@ -152,6 +152,8 @@ def run(
       targetread apply --each-chart frames -o corrected
     """
     model, inputs = _split(paths, each_chart)
+    if not output.exists() and tr.is_image(output):
+        raise tr.UsageError(output, "-o takes a folder, and each image keeps its name", "Name a folder")
     try:
         with _progress_bar() as progress:
             batch = tr.correct_batch(
