@@ -8,16 +8,21 @@ from typing import Literal
 from ..color.icc import CHART_WHITE_TAG, find_tag
 from ..models.icc import profile_xyz
 from ..models.model import Model
-from .matrix import curve_and_matrix_tags
+from .matrix import curve_and_matrix_tags, exact_form
 from .probes import FAITHFUL_MAX_DE00, chart_probes, departure, errors
 from .table import table_tags
 from .tags import XYZ_CEILING, assemble, xyz_tag
 
 
 def icc_bytes(model: Model, description: str, *, version: Literal[2, 4] = 2, matrix: bool = False) -> bytes:
-    """The profile as a table, or as curves and a matrix. The same arguments give the same bytes."""
-    tags = (curve_and_matrix_tags if matrix else table_tags)(model, chart_probes(model))
+    """The profile as a table, or as curves and a matrix if asked for or better. The same arguments, the same bytes."""
+    tags = (curve_and_matrix_tags if matrix or better_as_matrix(model) else table_tags)(model, chart_probes(model))
     return assemble((b"scnr", b"RGB ", b"XYZ "), description, tags | {CHART_WHITE_TAG: xyz_tag(model.white)}, version)
+
+
+def better_as_matrix(model: Model) -> bool:
+    """Whether curves and a matrix hold the model exactly, while a table would clip its highlights."""
+    return _clipped_from(model) is not None and exact_form(model) is not None
 
 
 def icc_warnings(model: Model, profile: bytes) -> tuple[str, ...]:
@@ -29,7 +34,8 @@ def icc_warnings(model: Model, profile: bytes) -> tuple[str, ...]:
         return departure(errors(found, probes.xyz), probes, remedy)
     held = probes.xyz.clip(0, XYZ_CEILING)
     lost = errors(held, probes.xyz)
-    warnings = departure(errors(found, held), probes, "The model bends too sharply for a table: try another method")
+    remedy = "A table cannot follow it more closely: where that matters, correct the images with `targetread apply`"
+    warnings = departure(errors(found, held), probes, remedy)
     if lost.max() > FAITHFUL_MAX_DE00:
         warnings += (
             f"An ICC table holds X, Y and Z from 0 to 200 only, so it clips {(lost > FAITHFUL_MAX_DE00).mean():.1%} "
@@ -43,13 +49,17 @@ def icc_warnings(model: Model, profile: bytes) -> tuple[str, ...]:
     return warnings + _highlight_warnings(model)
 
 
+def _clipped_from(model: Model) -> int | None:
+    """The percentage of full scale from which a table clips. A dark shot leaves more room above white than it has."""
+    over = model.to_xyz([[step / 100] * 3 for step in range(101)]).max(axis=1) > XYZ_CEILING
+    return int(over.argmax()) if over[-1] else None
+
+
 def _highlight_warnings(model: Model) -> tuple[str, ...]:
-    """A dark exposure of the chart leaves the device more room above white than a table has."""
-    greys = [[step / 100] * 3 for step in range(101)]
-    over = model.to_xyz(greys).max(axis=1) > XYZ_CEILING
-    if not over[-1]:
+    if (start := _clipped_from(model)) is None:
         return ()
     return (
-        f"An ICC table stops at twice the perfect white, so it clips highlights from about {over.argmax()} % of the "
-        "device's full scale. A profile of curves and a matrix (export --matrix) keeps them.",
+        f"An ICC table stops at twice the perfect white, so it clips highlights from about {start} % of the device's "
+        "full scale. Pictures that are lit and exposed like the chart lose only lamps and glints. For brighter ones, "
+        "`targetread export --matrix` keeps the highlights, but follows the model less closely.",
     )

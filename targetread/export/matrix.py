@@ -22,7 +22,7 @@ def _nearest(probes: Probes) -> tuple[Floats, Floats]:
     """Rising curves and a matrix, by least squares in Lab. Each curve is a power, bent at a few knots."""
     from scipy.optimize import least_squares  # slow to import, and tables do not need it
 
-    lab, top = xyz_to_lab(probes.xyz), np.maximum(probes.rgb.max(axis=0), 1e-3)
+    lab, top = xyz_to_lab(probes.xyz), probes.top
     # As in ΔE00, a miss in a and b counts for less in a strong colour.
     weights = 1 / (1 + 0.03 * chroma(lab)[:, None] * np.array([0, 1, 1]))
     knots = np.linspace(0, 1, KNOTS)
@@ -48,9 +48,14 @@ def _nearest(probes: Probes) -> tuple[Floats, Floats]:
     return np.maximum.accumulate(curves, axis=1), 100 * best[:9].reshape(3, 3).T
 
 
+def exact_form(model: Model) -> tuple[Floats, Floats] | None:
+    """The model's curves and matrix, if it is of that form and a profile can hold them."""
+    found = separate(model.to_xyz, _LEVELS)
+    return found if found and found[0].min() > -1e-4 else None
+
+
 def curve_and_matrix_tags(model: Model, probes: Probes) -> dict[bytes, bytes]:
     """The curves end at 1, as the format needs, and the matrix carries the rest."""
-    exact = separate(model.to_xyz, _LEVELS)
-    curves, matrix = exact if exact and exact[0].min() > -1e-4 else _nearest(probes)
+    curves, matrix = exact_form(model) or _nearest(probes)
     peaks = np.maximum(curves.max(axis=1), 1e-9)
     return matrix_tags(curves / peaks[:, None], matrix * peaks)

@@ -28,6 +28,11 @@ class Probes:
     name: str
     """What they are, for messages."""
 
+    @property
+    def top(self) -> Floats:
+        """(3,) the highest device values."""
+        return np.maximum(self.rgb.max(axis=0), 1e-3)
+
 
 def chart_probes(model: Model) -> Probes:
     """The chart's colours and mixtures of them. Without a chart, the device's whole range."""

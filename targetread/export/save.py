@@ -12,7 +12,7 @@ from ..files import FilePath, write_files
 from ..models.bake import lattice
 from ..models.model import Model
 from .cube import SIZES, USUAL_SIZE, cube_bytes, cube_grid, cube_warnings
-from .icc import icc_bytes, icc_warnings
+from .icc import better_as_matrix, icc_bytes, icc_warnings
 from .tags import one_line
 
 MAX_DESCRIPTION = 1000
@@ -31,9 +31,10 @@ def export_model(
 ) -> tuple[str, ...]:
     """Write an ICC input profile (.icc, .icm) or a .cube table, and return warnings of where it clips or departs.
 
-    A profile is version 2 unless `icc_version` is 4, and a table unless `matrix` asks for curves and a matrix. A .cube
-    gives sRGB unless `space` names another, and has 65 levels unless `cube_size` says otherwise. `description` is the
-    name that other programs list; by default it tells this file from any other.
+    A profile is version 2 unless `icc_version` is 4, and a table unless `matrix` asks for curves and a matrix, or
+    those hold the model exactly where a table would clip it. A .cube gives sRGB unless `space` names another, and has
+    65 levels unless `cube_size` says otherwise. `description` is the name that other programs list; by default it
+    tells this file from any other.
     """
     suffix = Path(path).suffix.lower()
     if description is not None and not 0 < len(one_line(description)) <= MAX_DESCRIPTION:
@@ -43,7 +44,7 @@ def export_model(
             raise UsageError(path, "an ICC profile has no output space or cube size", "Leave them out, or name a .cube")
         if icc_version not in (None, 2, 4):
             raise UsageError(path, f"there is no ICC version {icc_version}", "Choose 2 or 4")
-        form = f"{'matrix' if matrix else 'table'} v{icc_version or 2}"
+        form = _icc_form(model, icc_version or 2, matrix)
         data = icc_bytes(model, description or describe(model, path, form), version=icc_version or 2, matrix=matrix)
         warnings = icc_warnings(model, data)
     elif suffix == ".cube":
@@ -68,8 +69,13 @@ def _cube(model: Model, path: FilePath, title: str | None, name: str, size: int)
     return cube_bytes(grid, title or describe(model, path, f"to {space.title}")), cube_warnings(model, space, grid)
 
 
-def describe(model: Model, path: FilePath, form: str = "table v2") -> str:
+def _icc_form(model: Model, version: int = 2, matrix: bool = False) -> str:
+    return f"{'matrix' if matrix or better_as_matrix(model) else 'table'} v{version}"
+
+
+def describe(model: Model, path: FilePath, form: str | None = None) -> str:
     """A description for the export at `path`. Its code follows the colours, so two fits never share one."""
     colours = model.to_xyz(lattice(np.linspace(0.1, 0.9, 3))).round(3) + 0.0
+    form = form or _icc_form(model)
     code = hashlib.sha256(colours.tobytes()).hexdigest()[:4]
     return f"{Path(path).stem} ({', '.join(filter(None, (model.capture.device[:40], form, code)))})"

@@ -28,6 +28,8 @@ INPUT_POWERS = (1.0, 0.8, 0.6, 0.45, 0.3)
 """The curves tried before the grid: the first suits gamma-encoded devices, and the last dark linear RAW values."""
 INPUT_TOE = 0.001
 """Keeps their slope finite at zero."""
+DARK_SHOT = 0.5
+"""A chart that stays under this share of full scale would leave most of a plain grid unused."""
 LOWEST_ROOT, HIGHEST_ROOT = -0.5, 1.7
 """From -8 to 490 % of white. Over this range 16 bits still resolve 0.02 of a*."""
 
@@ -52,10 +54,13 @@ class _Table:
         return float(np.mean(errors(found.clip(0, XYZ_CEILING), probes.xyz.clip(0, XYZ_CEILING)) ** 2))
 
 
-def _sampled(model: Model, power: float, size: int) -> _Table:
-    bent = (_INPUTS + INPUT_TOE) ** power
-    bent = (bent - bent[0]) / (bent[-1] - bent[0])
-    return _Table(np.tile(bent, (3, 1)), model.to_xyz(lattice(np.interp(np.linspace(0, 1, size), bent, _INPUTS))))
+def _sampled(model: Model, top: Floats, power: float, size: int) -> _Table:
+    """Past the (3,) device values `top` the cells widen, so that a dark shot still gets most of them."""
+    bent = (_INPUTS / top[:, None] + INPUT_TOE) ** power
+    bent = np.where(bent > 1, 2 - 1 / bent, bent)
+    curves = (bent - bent[:, :1]) / (bent[:, -1:] - bent[:, :1])
+    levels = (np.interp(np.linspace(0, 1, size), curve, _INPUTS) for curve in curves)
+    return _Table(curves, model.to_xyz(np.stack(np.meshgrid(*levels, indexing="ij"), axis=-1)))
 
 
 def _on_own_grid(model: Model) -> _Table | None:
@@ -85,8 +90,9 @@ def table_tags(model: Model, probes: Probes) -> dict[bytes, bytes]:
     """One table for every intent, behind the input curves that serve the probes best."""
     table = _on_own_grid(model)
     if table is None or not _covers_device(model, table):
-        power = min(INPUT_POWERS, key=lambda power: _sampled(model, power, 17).error(probes))
-        table = _sampled(model, power, GRID_LEVELS)
+        top = probes.top if probes.top.max() < DARK_SHOT else np.ones(3)
+        power = min(INPUT_POWERS, key=lambda power: _sampled(model, top, power, 17).error(probes))
+        table = _sampled(model, top, power, GRID_LEVELS)
     after = D50[:, None] * expand(np.linspace(LOWEST_ROOT, HIGHEST_ROOT, CURVE_POINTS)) / XYZ_CEILING
     tag = table_tag(table.curves, (table.roots - LOWEST_ROOT) / (HIGHEST_ROOT - LOWEST_ROOT), after)
     return dict.fromkeys((b"A2B0", b"A2B1", b"A2B2"), tag)

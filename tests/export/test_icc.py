@@ -3,6 +3,7 @@ import io
 import json
 import re
 import subprocess
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 from PIL import ImageCms
 
 import targetread as tr
+from support.fitting import raw_chart
 from support.papers import argyll_lab, colours, lattice, little_cms_lab, matrix_model
 from targetread.color.difference import de00
 from targetread.color.lab import D50
@@ -58,13 +60,19 @@ def test_a_table_keeps_what_is_lighter_than_white(tmp_path):
 
 
 def test_dark_linear_values_get_a_fine_grid_and_a_warning_of_clipped_highlights(tmp_path):
-    rgb = 0.085 * colours(100, 0.1, 1) ** 2.5
-    model = matrix_model(gamma=1, gain=10, chart_rgb=rgb)
+    readings = raw_chart()
+    rgb = readings.rgb * 0.06 / readings.rgb.max()
+    model = tr.fit(replace(readings, rgb=rgb), "root-polynomial-2")
     (warning,) = tr.export_model(model, tmp_path / "a.icc")
-    assert re.search("clips highlights from about 2[01] %", warning)
-    assert de00(argyll_lab(tmp_path / "a.icc", rgb), model.to_lab(rgb)).max() < 0.3
-    assert tr.export_model(model, tmp_path / "b.icc", matrix=True) == ()
-    assert tr.load_model(tmp_path / "b.icc").to_xyz([1, 1, 1]) == pytest.approx(10 * D50, rel=1e-3)
+    start = int(re.search(r"clips highlights from about (\d+) %", warning)[1])
+    assert model.to_xyz([(start - 1) / 100] * 3).max() < 200 < model.to_xyz([start / 100] * 3).max()
+    assert de00(argyll_lab(tmp_path / "a.icc", rgb), model.to_lab(rgb)).mean() < 0.06
+
+
+def test_a_matrix_that_a_table_would_clip_is_written_as_a_matrix(tmp_path):
+    assert tr.export_model(matrix_model(gamma=1, gain=10), tmp_path / "a.icc") == ()
+    assert tr.load_model(tmp_path / "a.icc").to_xyz([1, 1, 1]) == pytest.approx(10 * D50, rel=1e-3)
+    assert "matrix v2" in description_of((tmp_path / "a.icc").read_bytes())
 
 
 def test_negative_xyz_is_clipped_with_a_warning(tmp_path):
