@@ -10,12 +10,15 @@ SOLVED_DE76 = 1e-4
 """Far below what a 16-bit device value can tell apart."""
 MOST_STEPS = 60
 """A colour in reach takes about six; the rest are for sliding along the gamut's surface."""
+RETRIES = 6
+"""From other starts, for a colour that was not reached: a fold or a flat stretch may have lain in the way."""
 BLOCK = 4096
 """Colours solved at once, which bounds the memory."""
 
-# Squared, so that there are starts among the dark values of a linear device.
+# Powers, so that there are starts among the dark values of a linear device.
 _GREYS = np.linspace(0.05, 1, 20)[:, None].repeat(3, axis=1) ** 2
-_LATTICE = (np.indices((9, 9, 9)).reshape(3, -1).T / 8) ** 2
+# None is at zero, where a root's endless slope would hold the search.
+_LATTICE = ((np.indices((11, 11, 11)).reshape(3, -1).T + 0.7) / 10.7) ** 2.5
 
 
 def invert(model: Model, lab: Floats) -> tuple[Floats, Floats]:
@@ -36,12 +39,22 @@ def invert(model: Model, lab: Floats) -> tuple[Floats, Floats]:
 def _solve(model: Model, lab: Floats) -> Floats:
     """A polynomial may fold far from the chart and give a colour twice. The answer nearer the greys is the real one."""
     bounds = _responsive_range(model)
-    rgb, gap = _descend(model, lab, _GREYS, bounds)
-    again = np.flatnonzero(gap > SOLVED_DE76)
-    other, other_gap = _descend(model, lab[again], _LATTICE, bounds)
-    better = other_gap < gap[again]
-    rgb[again[better]] = other[better]
+    rgb, gap = _descend(model, lab, _nearest(model, lab, _GREYS, bounds, 1)[0], bounds)
+    missed = np.flatnonzero(gap > SOLVED_DE76)
+    for starts in _nearest(model, lab[missed], _LATTICE, bounds, RETRIES):
+        left = gap[missed] > SOLVED_DE76
+        again = missed[left]
+        other, other_gap = _descend(model, lab[again], starts[left], bounds)
+        better = other_gap < gap[again]
+        rgb[again[better]], gap[again[better]] = other[better], other_gap[better]
     return rgb
+
+
+def _nearest(model: Model, lab: Floats, shares: Floats, bounds: Floats, count: int) -> Floats:
+    """(count, n, 3) of the device values at these shares of the bounds, those nearest to each colour, in order."""
+    starts = bounds[0] + shares * (bounds[1] - bounds[0])
+    known = model.to_lab(starts)
+    return starts[np.argpartition((known**2).sum(axis=1) - 2 * lab @ known.T, range(count), axis=1)[:, :count].T]
 
 
 def _responsive_range(model: Model) -> Floats:
@@ -53,11 +66,8 @@ def _responsive_range(model: Model) -> Floats:
 
 
 def _descend(model: Model, lab: Floats, starts: Floats, bounds: Floats) -> tuple[Floats, Floats]:
-    """Levenberg-Marquardt within the bounds, from the nearest start: device values and the ΔE*ab that remains."""
-    starts = bounds[0] + starts * (bounds[1] - bounds[0])
-    known = model.to_lab(starts)
-    nearest = ((known**2).sum(axis=1) - 2 * lab @ known.T).argmin(axis=1)
-    rgb, reached, damping = starts[nearest], known[nearest], np.full(len(lab), 0.01)
+    """Levenberg-Marquardt within the bounds, from a start for each colour: device values and the ΔE*ab left."""
+    rgb, reached, damping = starts.copy(), model.to_lab(starts), np.full(len(lab), 0.01)
     gap = de76(reached, lab)
     for _ in range(MOST_STEPS):
         rows = np.flatnonzero((gap > SOLVED_DE76) & (damping < 1e4))
@@ -75,7 +85,8 @@ def _descend(model: Model, lab: Floats, starts: Floats, bounds: Floats) -> tuple
 
 def _step(model: Model, rgb: Floats, reached: Floats, lab: Floats, damping: Floats, bounds: Floats) -> Floats:
     # Slopes over a span that shrinks with the gap see past the steps of a rounded table, and end up exact.
-    span = np.clip(de76(reached, lab) / 1000, 1e-7, 0.01)[:, None]
+    # It shrinks with the value too, since a dark RAW shot has all its colours within a few hundredths.
+    span = np.clip(de76(reached, lab) / 1000, 1e-7, 0.01)[:, None] * (rgb + 0.01)
     nudges = np.where(rgb > bounds.mean(axis=0), -span, span)[:, :, None]
     slopes = (model.to_lab(rgb[:, None] + nudges * np.eye(3)) - reached[:, None]) / nudges
     pull = np.einsum("nck,nk->nc", slopes, lab - reached)

@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import targetread as tr
+from support.fitting import raw_chart
 from support.papers import SRGB_MATRIX, colours, lattice, matrix_model
 from targetread.color.lab import D50, lab_to_xyz
 from targetread.models.inverse import invert
@@ -53,3 +56,9 @@ def test_shapes_and_nan():
     assert (np.isnan(rgb).all(axis=2) == np.isnan(missed)).all()
     assert np.argwhere(np.isnan(missed)).tolist() == [[1, 2]]
     assert invert(matrix_model(), np.empty((0, 3)))[0].shape == (0, 3)
+
+
+def test_every_colour_of_a_dark_raw_shot_is_in_reach():
+    readings = raw_chart()
+    model = tr.fit(replace(readings, rgb=readings.rgb * 0.06 / readings.rgb.max()), "root-polynomial-2")
+    assert invert(model, model.to_lab(colours(500, 0.002, 0.06)))[1].max() < 0.1
