@@ -50,6 +50,9 @@ CHANGED_AREA_MM2 = 150.0
 LEAST_DETAIL_MM2 = 200.0
 """Less detail in common cannot confirm a placement."""
 
+NOTABLE_LIFT = 1.0
+"""L*. Less cannot be seen."""
+
 WHOLE_SHARE = 0.9
 """Below this share of the master, the answer says that only a part was judged."""
 
@@ -86,8 +89,10 @@ def inspect_against(master: Master, sample: Sheet, limits: Limits) -> Inspection
     judgement = judge(replace(_pairs(cells, cells.even, groups), zones=zones, spots=spots), limits)
     if judgement.verdict == "unjudged":
         return unjudged("The sheet has none of the colours that the limits are about.")
-    if judgement.verdict == "pass" and (box := _changed_content(cells, alignment)):
-        return unjudged("Its text or pictures differ from the master's near x {}, y {}.".format(*_middle(box)))
+    box = _changed_content(cells, alignment)
+    changed = "Its text or pictures differ from the master's near x {}, y {}.".format(*_middle(box)) if box else ""
+    if changed and judgement.verdict == "pass":
+        return unjudged(changed)
 
     errors = np.full(cells.even.shape, np.nan, np.float32)
     errors[cells.compared] = de00(everywhere.expected, everywhere.measured)
@@ -114,7 +119,7 @@ def inspect_against(master: Master, sample: Sheet, limits: Limits) -> Inspection
     return Inspection(
         sample.name,
         judgement.verdict,
-        _reason(judgement, cast, casts, faults, cells.share),
+        f"{_reason(judgement, cast, casts, faults, cells.share)} {changed}".rstrip(),
         master.kind,
         cast=cast,
         casts=casts,
@@ -227,6 +232,11 @@ def _warnings(master: Master, sample: Sheet, cells: Cells) -> tuple[str, ...]:
         warnings.append("Neither image states its resolution, so sizes in millimetres are guesses.")
     if master.kind == "artwork" and cells.paper is None:
         warnings.append("The artwork leaves no paper bare, so a tint of the paper counts as a cast.")
+    if cells.unseen_lift >= NOTABLE_LIFT:
+        warnings.append(
+            f"{sample.name} is up to {cells.unseen_lift:.0f} L* lighter than the artwork. That was put down to the "
+            "press's black, which the artwork does not show, but it may be too little ink."
+        )
     if cells.paper is not None and de76(cells.paper, np.array([95.0, 0, 0])) > ORDINARY_PAPER_DE76:
         colour = "L* {:.0f}, a* {:z.0f}, b* {:z.0f}".format(*cells.paper)
         warnings.append(f"The paper of {sample.name} is far from white ({colour}). That was allowed for, not judged.")

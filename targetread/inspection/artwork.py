@@ -18,6 +18,10 @@ DARKEST_PAPER_Y = 70.0
 LIGHTEST_BLACK = 35.0
 """L* of black ink on newsprint. A weaker black is a fault, and is not allowed for."""
 
+DARK_ENOUGH, LIGHTEST_UNSEEN_BLACK = 25.0, 30.0
+"""Artwork with nothing darker than the first L* does not show the print's black. That is then estimated from the
+lighter tones, but not above the second, which is black ink on uncoated paper."""
+
 MOST_BLACK_CHROMA = 4.0
 """Black inks are slightly warm or cool. More than this is a cast in the shadows."""
 
@@ -48,6 +52,8 @@ class Rendition:
     """The part of `expected` that is owed to the gamut."""
     paper: Floats | None
     """(3,) the paper's own Lab, if some of it is bare."""
+    unseen_lift: float
+    """The most L* that was allowed for a black that the artwork does not show."""
 
 
 def render(artwork: Floats, sample: Floats, even: Mask, fewest: int, *, in_press_gamut: bool) -> Rendition:
@@ -61,13 +67,20 @@ def render(artwork: Floats, sample: Floats, even: Mask, fewest: int, *, in_press
 
     excess = np.zeros(even.shape) if in_press_gamut else _beyond_gamut(lab)
     reliable = even & (excess == 0)
-    expected = _with_black(lab, measured, reliable) if reliable.sum() >= fewest else lab
+    expected, unseen_lift = lab, 0.0
+    if reliable.sum() >= fewest:
+        darkest = reliable & (lab[..., 0] <= np.percentile(lab[reliable, 0], 0.5) + 2)
+        if np.median(lab[darkest, 0]) <= DARK_ENOUGH:
+            expected = _with_black(lab, measured, reliable, darkest)
+        else:
+            expected = _with_unseen_black(lab, measured, reliable)
+            unseen_lift = float((expected - lab)[darkest, 0].mean())
     beyond = excess > 0
     moves = np.zeros_like(lab)
     if beyond.any():
         shifts = _usual_shifts(lab[beyond], (measured - expected)[beyond], even[beyond])
         moves[beyond] = _permitted(lab[beyond], shifts, GAMUT_SLACK * excess[beyond])
-    return Rendition(expected + moves, measured, beyond, moves, xyz_to_lab(paper) if bare else None)
+    return Rendition(expected + moves, measured, beyond, moves, xyz_to_lab(paper) if bare else None, unseen_lift)
 
 
 def _unseen_paper(artwork: Floats, sample: Floats) -> Floats:
@@ -76,20 +89,29 @@ def _unseen_paper(artwork: Floats, sample: Floats) -> Floats:
     return D50 * np.clip(line @ [100, 1], DARKEST_PAPER_Y, 100) / 100
 
 
-def _with_black(lab: Floats, measured: Floats, reliable: Mask) -> Floats:
+def _compensated(lab: Floats, drawn: Floats, black: Floats) -> Floats:
+    """Black point compensation: XYZ scaled about white, so that the Lab `drawn` becomes `black`."""
+    return xyz_to_lab(D50 - (D50 - lab_to_xyz(lab)) * (D50 - lab_to_xyz(black)) / (D50 - lab_to_xyz(drawn)))
+
+
+def _with_unseen_black(lab: Floats, measured: Floats, reliable: Mask) -> Floats:
+    """The artwork under the neutral black that best explains the print's lightness."""
+    drawn, printed = lab[reliable][::7], measured[reliable][::7, 0]
+    blacks = np.linspace(0, LIGHTEST_UNSEEN_BLACK, 31)[:, None] * [1, 0, 0]
+    black = min(blacks, key=lambda black: np.abs(_compensated(drawn, blacks[0], black)[:, 0] - printed).mean())
+    return _compensated(lab, blacks[0], black)
+
+
+def _with_black(lab: Floats, measured: Floats, reliable: Mask, darkest: Mask) -> Floats:
     """The artwork with its darkest colour moved to the print's, in whichever of the two usual ways fits better.
 
     Black point compensation scales XYZ, and a perceptual conversion scales L*.
     """
-    darkest = reliable & (lab[..., 0] <= np.percentile(lab[reliable, 0], 0.5) + 2)
     drawn, printed = np.median(lab[darkest], axis=0), np.median(measured[darkest], axis=0)
-    if drawn[0] > LIGHTEST_BLACK:
-        return lab.copy()
     tint = printed[1:] - drawn[1:]
     tint *= min(1, MOST_BLACK_CHROMA / max(np.hypot(*tint), 1e-9))
     black = np.array([min(printed[0], LIGHTEST_BLACK), *(drawn[1:] + tint)])
-    gain = (D50 - lab_to_xyz(black)) / (D50 - lab_to_xyz(drawn))
-    compensated = xyz_to_lab(D50 - (D50 - lab_to_xyz(lab)) * gain)
+    compensated = _compensated(lab, drawn, black)
     perceptual = compensated.copy()
     perceptual[..., 0] = 100 - (100 - lab[..., 0]) * (100 - black[0]) / (100 - drawn[0])
     perceptual[..., 1:] = lab[..., 1:] + tint * np.clip(1 - (lab[..., :1] - drawn[0]) / LIGHTEST_BLACK, 0, 1)

@@ -50,6 +50,8 @@ class Cells:
     """The homography from cells to the sample's pixels."""
     paper: Floats | None
     """Against artwork, the Lab of the bare paper."""
+    unseen_lift: float
+    """Against artwork without a black, the most L* that was allowed for the print's."""
 
     @property
     def fewest(self) -> int:
@@ -90,14 +92,17 @@ def lay_over(master: Master, sample: Sheet, alignment: Alignment) -> Cells | Non
     if master.kind == "artwork":
         rendition = render(master_xyz, sample_xyz, even, _fewest(cell_mm), in_press_gamut=master.in_press_gamut)
         expected, measured, paper = rendition.expected, rendition.measured, rendition.paper
+        unseen_lift = rendition.unseen_lift
         beyond = compared & (cv2.dilate(rendition.beyond_gamut.astype(np.uint8), square(1)) > 0)
         # At its edge a vivid colour is mixed with its neighbour after the press has moved it, not before.
         slack = slack + local_range(rendition.moves.astype(np.float32), 1)
     else:
         expected, measured, paper = xyz_to_lab(master_xyz), xyz_to_lab(sample_xyz), None
-        beyond = np.zeros_like(compared)
+        beyond, unseen_lift = np.zeros_like(compared), 0.0
     slack = slack * ~even[..., None]
 
     to_sample = scaling(sample.factor) @ alignment.homography @ scaling(step)
     sheet = cells_within(original.mask, pixel_mm, step)
-    return Cells(expected, measured, slack, sheet, compared, even & ~beyond, beyond, cell_mm, to_sample, paper)
+    return Cells(
+        expected, measured, slack, sheet, compared, even & ~beyond, beyond, cell_mm, to_sample, paper, unseen_lift
+    )

@@ -14,8 +14,8 @@ SPOT_MM, STREAK_MM = 5.0, (1.0, 25.0)
 """Differences are averaged over a square, and over a strip each way, before the worst is sought: dust vanishes, while
 a blotch or a streak stays."""
 
-FAULT_DE00 = 3.5
-"""Over a spot, this much is seen without looking for it."""
+FAULT_DE00 = 3.0
+"""Over a spot, this much is seen without looking for it. It is also the default limit on the worst spot."""
 
 MOST_FAULTS = 10
 TONE_STEP, LEAST_TONE_SHARE = 5.0, 0.02

@@ -45,7 +45,7 @@ class Pairs:
     expected: Floats
     measured: Floats
     groups: Mapping[str, Mask]
-    """(n,) for each of `limits.GROUPS` that applies. Limits on any other group are passed over."""
+    """(n,) for each of `limits.GROUPS` that applies. Limits on any other group are named as not checked."""
     place: Callable[[int], str]
     """Names the pair with an index."""
     fewest: int = 1
@@ -126,9 +126,7 @@ def judge(pairs: Pairs, limits: Limits) -> Judgement:
     checks, ranks, missed = [], [], []
     names = [*limits.grades, None] if limits.grades else [None, None]
     for limit in limits.limits:
-        if limit.of not in pairs.groups:
-            continue
-        if (measured := _measure(limit, pairs)) is None:
+        if limit.of not in pairs.groups or (measured := _measure(limit, pairs)) is None:
             missed.append(limit.name)
             continue
         value, where = measured

@@ -132,7 +132,7 @@ def test_other_words_in_the_same_ink_do_not_pass():
     words = ("Tickets are sold out for this year, we regret.", "Join the waiting list by post or at the town hall")
     other = make_sheets.press(make_sheets.draw_page(100, (*words, "and we shall write if any of them come back.")))
     result = tr.inspect_print(scanned(other, dpi=100), scanned(good_print(100), 0, dpi=100))
-    assert result.verdict == "unjudged"
+    assert result.verdict != "pass"
     assert "text or pictures differ" in result.reason
 
 
@@ -189,3 +189,8 @@ def test_an_untagged_and_clipped_scan_is_warned_of():
 def test_an_unusable_sample_is_refused(image, cause):
     with pytest.raises(tr.InputError, match=cause):
         tr.inspect_print(image)
+
+
+def test_a_blotch_that_is_listed_as_a_fault_fails():
+    result = against_scan()(scanned(blotched(good_print(), 110, 40, [-5, 0, 0])))
+    assert (result.verdict, len(result.faults)) == ("fail", 1)

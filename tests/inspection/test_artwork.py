@@ -139,3 +139,16 @@ def test_a_damaged_pdf_is_refused(booklet):
     booklet.write_bytes(booklet.read_bytes()[:200])
     with pytest.raises(tr.InputError, match="cannot be opened as a PDF"):
         pdf.render_page(booklet, 1)
+
+
+def test_artwork_without_a_black_allows_for_the_presss_and_says_so():
+    inspect = judge_against(tagged(artwork()[:, 250:300].copy()), kind="artwork")
+    good = inspect(scanned(on_cream()))
+    assert good.verdict == "pass"
+    assert any("may be too little ink" in warning for warning in good.warnings)
+    assert inspect(scanned(make_sheets.with_cast(on_cream(), (-8, 0, 0)))).verdict == "fail"
+
+
+def test_a_limit_on_the_paper_is_not_dropped_without_a_word():
+    result = judge_against(tagged(artwork()), limits="iso-12647-7")(scanned(good_print()))
+    assert any(warning.startswith("Not checked") and "paper" in warning for warning in result.warnings)
