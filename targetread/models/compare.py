@@ -6,8 +6,8 @@ from pathlib import PurePath
 from ..errors import UsageError
 from ..tables.readings import Readings
 from .comparison import Comparison
-from .diagnosis import screen
-from .fitting import FEWEST_PATCHES, overlap_warnings, readings_warnings, usable_patches
+from .diagnosis import screen, without_folders
+from .fitting import FEWEST_PATCHES, overlap_warnings, readings_warnings, repeat_warnings, usable_patches
 from .studies import hong_chu, lattice, li_li, ranking, wang_xu
 
 STUDIES = {"wang-xu": wang_xu.study, "hong-chu": hong_chu.study, "li-li": li_li.study, "lattice": lattice.study}
@@ -25,7 +25,9 @@ def compare(readings: Readings, *, test: Readings | None = None, study: str | No
     screen(fitted)
     checked = None if test is None else usable_patches(test, 1)
     comparison = (ranking.study if study is None else STUDIES[study])(fitted, checked)
-    warnings = (*readings_warnings(readings, fitted), *(overlap_warnings(fitted, checked) if checked else ()))
+    doubts = repeat_warnings(fitted) if checked is None else overlap_warnings(fitted, checked)
+    images = (*readings.images, *(test.images if test else ()))
+    warnings = tuple(without_folders(text, images) for text in (*readings_warnings(readings, fitted), *doubts))
     named = (
         f"Readings: {PurePath(readings.name).name}" + (f", tested on {PurePath(test.name).name}" if test else "") + "."
     )

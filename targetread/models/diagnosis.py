@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from pathlib import PurePath
 
 import numpy as np
 
@@ -52,6 +53,13 @@ def listed(names: Sequence[str]) -> str:
     """The first few names, and how many more there are."""
     more = f" and {len(names) - NAMES_SHOWN} more" if len(names) > NAMES_SHOWN else ""
     return ", ".join(names[:NAMES_SHOWN]) + more
+
+
+def without_folders(text: str, paths: Sequence[str]) -> str:
+    """A page may go to a client, who has no use for the sender's folders."""
+    for path in paths:
+        text = text.replace(path, PurePath(path).name)
+    return text
 
 
 def screen(readings: Readings) -> None:

@@ -68,7 +68,7 @@ def readings_warnings(readings: Readings, used: Readings) -> list[str]:
     return warnings
 
 
-def _repeat_warnings(used: Readings) -> list[str]:
+def repeat_warnings(used: Readings) -> list[str]:
     distinct = len(np.unique(used.xyz, axis=0))
     if distinct > LEAST_DISTINCT * len(used.ids):
         return []
@@ -120,7 +120,7 @@ def fit(readings: Readings, method: str = "auto", *, test: Readings | None = Non
     doubt = "" if chosen.name == "auto" else f" Or {chosen.name} may not suit this device: try auto."
     findings = (*result.warnings, *(text + doubt for text in pattern_warnings(patches)))
     warnings = [*readings_warnings(readings, used), *findings]
-    warnings += _repeat_warnings(used) if test is None else overlap_warnings(used, checked)
+    warnings += repeat_warnings(used) if test is None else overlap_warnings(used, checked)
     model = Model(
         stages=result.stages,
         white=_white(result, used),

@@ -8,6 +8,8 @@ from ..tables.readings import Readings
 NOTABLE_UNEVENNESS = 0.08
 """From the dimmest patch to the brightest. This much moves a light grey by 2.5 L*."""
 
+_SAID_BY_READING = "% brighter toward the "
+
 
 def light_shapes(readings: Readings) -> Floats:
     """(n, k) smooth patterns over the patches, of mean 0 and about unit size. k is 0 when positions are not known.
@@ -28,12 +30,15 @@ def light_shapes(readings: Readings) -> Floats:
     return stacked - stacked.mean(axis=0)
 
 
-def light_warnings(log_gain: Floats) -> tuple[str, ...]:
+def light_warnings(log_gain: Floats, readings: Readings) -> tuple[str, ...]:
     """A warning if the (n,) natural logarithm of the light on each patch varies much."""
     unevenness = float(np.expm1(np.ptp(log_gain)))
     if unevenness < NOTABLE_UNEVENNESS:
         return ()
+    meaning = "so it counts in the errors and stays in corrected images"
+    if any(_SAID_BY_READING in warning for warning in readings.warnings):
+        return (f"The model leaves the uneven light out, {meaning}.",)
     return (
-        f"The light seems to vary by {unevenness:.0%} across the chart. The model leaves that out, so it counts in "
-        "the errors and stays in corrected images. Light the chart evenly, or read it with a flat field (--flat).",
+        f"The light seems to vary by {unevenness:.0%} across the chart. The model leaves that out, {meaning}. "
+        "Light the chart evenly, or read it with a flat field (--flat).",
     )

@@ -15,6 +15,7 @@ from ..arrays import Floats, Integers
 from ..inspection.captures import Verification
 from ..inspection.cast import Cast
 from ..inspection.result import Inspection
+from ..models.diagnosis import without_folders
 from .html import Verdict, render
 from .pictures import COLOURS, MARKERS, plot
 
@@ -58,13 +59,12 @@ def run_page(results: Sequence[Result], title: str, noun: str, details: dict[int
         }
         for index, (facts, pictures, tables) in details.items()
     ]
-    warnings = list(dict.fromkeys(warning for result in results for warning in result.warnings))
     limits = next((result._limits for result in results if result.checks), None)
     return render(
         "judged.html",
         title=f"{title}: {_name(results[0])}" if alone else f"{title}: {len(results)} {noun}s",
         verdict=_verdict(results, noun),
-        warnings=warnings,
+        warnings=_warnings(results),
         limits=limits,
         drift=None if alone or not details else plot(partial(_draw_drift, results, noun), (9, 4.2)),
         run=None if alone else _run_table(results, noun),
@@ -78,6 +78,15 @@ def cast_cells(cast: Cast | None) -> list[str]:
 
 def _name(result: Result) -> str:
     return PurePath(result.file).name
+
+
+def _warnings(results: Sequence[Result]) -> list[str]:
+    """Each once. A folder is named only where it tells two files apart."""
+    masters = {result._views.master_name for result in results if isinstance(result, Inspection) and result._views}
+    paths = {result.file for result in results} | masters
+    uses = Counter(PurePath(path).name for path in paths)
+    plain = [path for path in paths if uses[PurePath(path).name] == 1]
+    return list(dict.fromkeys(without_folders(text, plain) for result in results for text in result.warnings))
 
 
 def _verdict(results: Sequence[Result], noun: str) -> Verdict:

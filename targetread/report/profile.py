@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from ..arrays import Floats, Pixels
 from ..errors import UsageError
+from ..models.diagnosis import without_folders
 from ..models.greys import grey_mask
 from ..models.model import Accuracy, Model, PatchErrors
 from ..tables.readings import Readings
@@ -56,7 +57,7 @@ def profile_page(model: Model, readings: Readings, overlays: Sequence[Pixels]) -
         "profile.html",
         title=f"Colour profile from {names[0]}",
         verdict=_verdict(model, model.held_out),
-        warnings=[_without_folders(warning, readings.images) for warning in model.warnings],
+        warnings=[without_folders(warning, readings.images) for warning in model.warnings],
         facts=_facts(model, readings, names),
         pictures=[*overlaid, *_pictures(model, model.patches, readings)],
         accuracy=[
@@ -68,13 +69,6 @@ def profile_page(model: Model, readings: Readings, overlays: Sequence[Pixels]) -
         worst=[rows[index] for index in np.argsort(-figures[:, -1], kind="stable")[:WORST_SHOWN]],
         flagged=_flagged(readings),
     )
-
-
-def _without_folders(text: str, paths: Sequence[str]) -> str:
-    """The page may go to a client, who has no use for the sender's folders."""
-    for path in paths:
-        text = text.replace(path, PurePath(path).name)
-    return text
 
 
 def _verdict(model: Model, held_out: Accuracy) -> Verdict:

@@ -1,6 +1,7 @@
 """What `inspect_run` and `verify` share: many inputs, and one CSV file and one page for them all."""
 
 import os
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -23,7 +24,7 @@ def gather(
     """The images, with each folder replaced by those in it. Refuses outputs that would overwrite any input."""
     found: list[Source] = []
     for source in [sources] if isinstance(sources, str | os.PathLike | Image | np.ndarray) else sources:
-        found += find_images([source]) if isinstance(source, str | os.PathLike) else [source]
+        found += sorted(find_images([source]), key=_in_order) if isinstance(source, str | os.PathLike) else [source]
     if not found:
         raise UsageError("", "there is no image to judge", "Name at least one image or folder")
     if csv and report and Path(csv).resolve() == Path(report).resolve():
@@ -34,6 +35,11 @@ def gather(
             raise UsageError(output, f"this output must end in {suffixes[0]}", "Choose another name")
     protect_inputs([csv, report], [*found, *others])
     return found
+
+
+def _in_order(path: Path) -> list[str | int]:
+    """Numbers count by their value: with sheet 10 before sheet 9, the plot would show a drift that never was."""
+    return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"(\d+)", str(path).casefold()))]
 
 
 def refusal(source: Source, error: InputError) -> tuple[str, str]:

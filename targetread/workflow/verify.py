@@ -59,6 +59,8 @@ def verify(
             picture = _picture(image, result.readings) if result.readings else None
             result = replace(result, warnings=warnings + result.warnings, _picture=picture)
         except InputError as error:
+            if "--corners" in error.remedy:  # a run has no corners to give
+                error.remedy = "Capture it whole and without glare, and name a chart that is not built in with --chart"
             name, reason = refusal(source, error)
             result = Verification(name, "unjudged", reason)
         results.append(result)

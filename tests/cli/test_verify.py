@@ -43,3 +43,12 @@ def test_a_report_never_replaces_an_input(cli, samples, tmp_path):
     outcome = cli("verify", samples / "scan.tif", reference, "--csv", reference)
     assert outcome.status == 3
     assert "overwrite an input" in outcome.stderr
+
+
+def test_a_folder_is_in_the_order_of_its_numbers_and_the_advice_can_be_followed(cli, tmp_path):
+    for day in (8, 9, 10):
+        tifffile.imwrite(tmp_path / f"day{day}.tif", np.full((60, 60, 3), 128, np.uint8))
+    outcome = cli("verify", tmp_path, "--json")
+    assert [row["file"] for row in outcome.json["captures"]] == [str(tmp_path / f"day{n}.tif") for n in (8, 9, 10)]
+    assert "--chart" in outcome.stderr
+    assert "--corners" not in outcome.stderr

@@ -118,3 +118,11 @@ def test_refusals(load):
         tr.compare(load("scan"), study="lattice")
     with pytest.raises(tr.InputError, match="too few levels"):
         tr.compare(readings_of(lattice([0, 0.5, 1]), lab=50 * lattice([0, 0.5, 1])), study="lattice")
+
+
+def test_repeated_patches_make_the_figures_too_hopeful_and_folders_are_not_named(load):
+    twice = load("scan").select(np.repeat(np.arange(0, 288, 8), 2))
+    readings = replace(twice, images=("private/a.tif",), warnings=("private/a.tif: it is dirty.",))
+    dirty, hopeful, *_ = tr.compare(readings, study="li-li").warnings
+    assert dirty == "a.tif: it is dirty."
+    assert "too hopeful" in hopeful

@@ -55,3 +55,13 @@ def test_a_capture(show, samples, tmp_path):  # noqa: F811
     text = page.inner_text("body")
     assert all(words in text for words in ("<b id=injected>", "Judged against FADGI", "second-hand", "SIM-0001"))
     assert "compliant" not in text
+
+
+def test_a_page_names_folders_only_to_tell_files_apart(tmp_path):
+    names = ("private/a.tif", "monday/b.tif", "tuesday/b.tif")
+    write_report(
+        [tr.Inspection(name, "unjudged", "", warnings=(f"{name} is dark.",)) for name in names], tmp_path / "a.html"
+    )
+    page = (tmp_path / "a.html").read_text("utf-8")
+    assert "private" not in page
+    assert all(f"{name} is dark." in page for name in ("a.tif", *names[1:]))

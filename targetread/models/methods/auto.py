@@ -42,7 +42,7 @@ def _fit(readings: Readings) -> Fit:
         # The grid's own small departure from the process counts too.
         held_out, rgb = xyz_to_lab(evaluate(stages, readings.rgb)), readings.rgb[used]
         held_out[used] += model.held_out_lab - model.base.lab(rgb) - model.correction(rgb)
-    return Fit(stages, light_warnings(model.log_light), held_out)
+    return Fit(stages, light_warnings(model.log_light, readings), held_out)
 
 
 METHODS = (Method("auto", "curves, a matrix and a smooth correction; for RAW, a model for any exposure", _fit),)

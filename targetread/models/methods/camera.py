@@ -112,7 +112,7 @@ def _held_out(degree: int, readings: Readings) -> Floats:
 
 
 def _finish(model: _Scalable, readings: Readings, held_out: Floats) -> Fit:
-    warnings = light_warnings(model.log_light)
+    warnings = light_warnings(model.log_light, readings)
     as_shot, cleared = de00(held_out, readings.lab[:, None]).mean(axis=0)
     if as_shot - cleared > NOTABLE_FLARE_DE00:
         cause, remedy = _FLARE if model.flare > 0 else _SHEEN

@@ -125,3 +125,12 @@ def test_fixed_light_lifts_the_restriction():
 def test_too_few_patches_for_the_terms_are_refused():
     with pytest.raises(tr.InputError, match="root-polynomial-3 needs 16 patches, and there are 12"):
         tr.fit(chart().select(np.arange(12, 24)), "root-polynomial-3")
+
+
+def test_uneven_light_that_reading_has_named_is_not_named_again():
+    readings = lit_from_the_side(raw_chart("colorchecker-sg"), simulator.CAMERA, 0.25)
+    model = tr.fit(
+        replace(readings, warnings=("a.dng: the light is about 28% brighter toward the left of the chart.",)), "matrix"
+    )
+    assert said(model, "The model leaves the uneven light out")
+    assert not said(model, "seems to vary")
