@@ -31,6 +31,7 @@ NOTHING_NEUTRAL = (
     "It cannot be judged: there is no master, and no bare paper or grey bar was found. "
     "Give --master, or name a grey or white area with --neutral."
 )
+ONLY_NEUTRALS = "These limits ask for more than can be seen without a master: only the neutrals' tint was measured."
 
 
 def inspect_alone(sample: Sheet, named: Sequence[Region], limits: Limits) -> Inspection:
@@ -67,7 +68,7 @@ def inspect_alone(sample: Sheet, named: Sequence[Region], limits: Limits) -> Ins
         row, column = (np.argwhere(judged)[index] + 0.5) * scale
         return f"x {column:.0f}, y {row:.0f}"
 
-    pairs = Pairs(expected[judged], lab[judged], groups, place)
+    pairs = Pairs(expected[judged], lab[judged], groups, place, lightness_known=False)
     judgement = judge(replace(pairs, spots=(pairs, partial(spot_means, mask=judged, cell_mm=cell_mm))), limits)
     if judgement.verdict == "unjudged":
         return Inspection(sample.name, "unjudged", "The limits are about nothing that is neutral here.", "neutrals")
@@ -82,6 +83,7 @@ def inspect_alone(sample: Sheet, named: Sequence[Region], limits: Limits) -> Ins
     sentences.append("Within limits." if judgement.verdict == "pass" else judgement.breach())
     if not greys.any():
         sentences.append("Only the paper was judged, which says nothing of the inks.")
+    partly = any(limit.of not in ("greys", "paper") or limit.formula != "dab" for limit in limits.limits)
     return Inspection(
         sample.name,
         judgement.verdict,
@@ -94,10 +96,10 @@ def inspect_alone(sample: Sheet, named: Sequence[Region], limits: Limits) -> Ins
         share_judged=min(1.0, float(judged.sum() / max(sheet.sum(), 1))),
         paper_lab=None if paper_lab is None else tuple(paper_lab.tolist()),
         checks=judgement.checks,
-        grade=judgement.grade,
+        grade=None if partly else judgement.grade,
         de00_map=errors,
         map_scale=scale,
-        warnings=judgement.warnings,
+        warnings=judgement.warnings + ((ONLY_NEUTRALS,) if partly else ()),
         _views=Views(
             None,
             preview(sample, sample.linear, sample.mask),

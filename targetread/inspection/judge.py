@@ -55,6 +55,8 @@ class Pairs:
     spots: "tuple[Pairs, Callable[[Floats], Floats]] | None" = None
     """For a largest value: other pairs to use, and a function that averages each one's difference with its
     neighbours', so that a speck of dust does not decide."""
+    lightness_known: bool = True
+    """False where the expected L* is only the measured one, so that no limit on tone can be checked."""
 
 
 @dataclass(frozen=True)
@@ -95,6 +97,8 @@ def difference(formula: str, expected: Floats, measured: Floats) -> Floats:
 
 def _measure(limit: Limit, pairs: Pairs) -> tuple[float, str] | None:
     """The value and its place, or None when the pairs hold nothing that the limit is about."""
+    if limit.of not in pairs.groups or (limit.formula == "dl" and not pairs.lightness_known):
+        return None
     smooth = None
     if limit.statistic == "max" and pairs.spots is not None:
         pairs, smooth = pairs.spots
@@ -126,7 +130,7 @@ def judge(pairs: Pairs, limits: Limits) -> Judgement:
     checks, ranks, missed = [], [], []
     names = [*limits.grades, None] if limits.grades else [None, None]
     for limit in limits.limits:
-        if limit.of not in pairs.groups or (measured := _measure(limit, pairs)) is None:
+        if (measured := _measure(limit, pairs)) is None:
             missed.append(limit.name)
             continue
         value, where = measured

@@ -56,3 +56,10 @@ def test_named_areas_are_held_against_neutral():
         tr.inspect_print(pixels, neutrals=[(250, 30, 80, 40)])
     with pytest.raises(tr.UsageError, match="not an area"):
         tr.inspect_print(pixels, neutrals=[(10, 10, 0, np.nan)])
+
+
+def test_limits_on_tone_and_colour_earn_no_grade_without_a_master():
+    result = tr.inspect_print(scanned(good_print()), limits="fadgi")
+    assert result.grade is None
+    assert "tone" not in [check.name for check in result.checks]
+    assert any("only the neutrals' tint" in warning for warning in result.warnings)
