@@ -28,8 +28,6 @@ INPUT_POWERS = (1.0, 0.8, 0.6, 0.45, 0.3)
 """The curves tried before the grid: the first suits gamma-encoded devices, and the last dark linear RAW values."""
 INPUT_TOE = 0.001
 """Keeps their slope finite at zero."""
-DARK_SHOT = 0.5
-"""A chart that stays under this share of full scale would leave most of a plain grid unused."""
 LOWEST_ROOT, HIGHEST_ROOT = -0.5, 1.7
 """From -8 to 490 % of white. Over this range 16 bits still resolve 0.02 of a*."""
 
@@ -90,9 +88,8 @@ def table_tags(model: Model, probes: Probes) -> dict[bytes, bytes]:
     """One table for every intent, behind the input curves that serve the probes best."""
     table = _on_own_grid(model)
     if table is None or not _covers_device(model, table):
-        top = probes.top if probes.top.max() < DARK_SHOT else np.ones(3)
-        power = min(INPUT_POWERS, key=lambda power: _sampled(model, top, power, 17).error(probes))
-        table = _sampled(model, top, power, GRID_LEVELS)
+        power = min(INPUT_POWERS, key=lambda power: _sampled(model, probes.top, power, 17).error(probes))
+        table = _sampled(model, probes.top, power, GRID_LEVELS)
     after = D50[:, None] * expand(np.linspace(LOWEST_ROOT, HIGHEST_ROOT, CURVE_POINTS)) / XYZ_CEILING
     tag = table_tag(table.curves, (table.roots - LOWEST_ROOT) / (HIGHEST_ROOT - LOWEST_ROOT), after)
     return dict.fromkeys((b"A2B0", b"A2B1", b"A2B2"), tag)
