@@ -42,7 +42,7 @@ def chart_probes(model: Model) -> Probes:
         return Probes(rgb, model.to_xyz(rgb), "the device's colours")
     lab = model.patches.reference_lab
     lab = lab[:: -(-len(lab) // MOST_PATCHES)]
-    patches = invert(model, lab)[0]
+    patches = invert(model, lab, retry=False)[0]  # a retry may find a colour in a fold, far from the chart
     rng = np.random.default_rng(0)
     first, second = rng.choice(patches, (2, MOST_PATCHES))
     rgb = np.vstack([patches, first + (second - first) * rng.uniform(0, 0.5, (MOST_PATCHES, 1))])

@@ -21,26 +21,26 @@ _GREYS = np.linspace(0.05, 1, 20)[:, None].repeat(3, axis=1) ** 2
 _LATTICE = ((np.indices((11, 11, 11)).reshape(3, -1).T + 0.7) / 10.7) ** 2.5
 
 
-def invert(model: Model, lab: Floats) -> tuple[Floats, Floats]:
+def invert(model: Model, lab: Floats, *, retry: bool = True) -> tuple[Floats, Floats]:
     """For (..., 3) Lab: the device RGB in 0..1 that comes nearest in ΔE*ab, and the (...) ΔE00 by which it misses.
 
-    A colour that is not finite gives NaN.
+    A colour that is not finite gives NaN. Without `retry`, only what can be reached from the greys is found.
     """
     wanted = lab.reshape(-1, 3)
     rgb, missed = np.full(wanted.shape, np.nan), np.full(len(wanted), np.nan)
     finite = np.flatnonzero(np.isfinite(wanted).all(axis=1))
     for start in range(0, len(finite), BLOCK):
         rows = finite[start : start + BLOCK]
-        rgb[rows] = _solve(model, wanted[rows])
+        rgb[rows] = _solve(model, wanted[rows], retry)
         missed[rows] = de00(model.to_lab(rgb[rows]), wanted[rows])
     return rgb.reshape(lab.shape), missed.reshape(lab.shape[:-1])
 
 
-def _solve(model: Model, lab: Floats) -> Floats:
+def _solve(model: Model, lab: Floats, retry: bool) -> Floats:
     """A polynomial may fold far from the chart and give a colour twice. The answer nearer the greys is the real one."""
     bounds = _responsive_range(model)
     rgb, gap = _descend(model, lab, _nearest(model, lab, _GREYS, bounds, 1)[0], bounds)
-    missed = np.flatnonzero(gap > SOLVED_DE76)
+    missed = np.flatnonzero((gap > SOLVED_DE76) & retry)
     for starts in _nearest(model, lab[missed], _LATTICE, bounds, RETRIES):
         left = gap[missed] > SOLVED_DE76
         again = missed[left]
