@@ -133,7 +133,9 @@ def _choose_white(table: Table, said: Statement, lab: Floats | None, xyz: Floats
 
 def _reconciled(table: Table, lab: Floats, xyz: Floats, white: White, notes: list[str]) -> tuple[Floats, White]:
     """XYZ and its white, from the Lab columns if they agree with the XYZ ones: two decimals of Lab say more."""
-    readings = ((white, xyz), (White(), xyz), (White(), xyz @ bradford(white.xyz).T))
+    readings = [(white, xyz)]
+    if white != White():
+        readings += [(White(), xyz), (White(), xyz @ bradford(white.xyz).T)]
     lab_white, seen = min(readings, key=lambda reading: _typical_gap(lab, reading[1], reading[0].xyz))
     if _typical_gap(lab, seen, lab_white.xyz) > SIMILAR_DE:
         cause = "its XYZ and Lab columns give different colours"
