@@ -9,6 +9,7 @@ import tifffile
 
 import make
 import simulator
+import targetread as tr
 from simulator.spectra import WAVELENGTHS_NM
 from targetread.charts.builtin import builtin_layout, builtin_names
 from targetread.color.lab import xyz_to_lab
@@ -63,7 +64,13 @@ def test_libraw_decodes_the_dng_to_the_camera_values(tmp_path):
 def test_the_sample_files_are_what_the_script_makes(samples, tmp_path):
     make.make_scan(tmp_path)
     make.make_displays(tmp_path)
+    # By value, since the last digit and the sign of a zero depend on the processor.
     for name in ("reference.it8", "scan.ti3", "display-216.ti3", "display-1331.ti3"):
-        assert (tmp_path / name).read_text() == (samples / name).read_text()
+        load = tr.load_readings if name.endswith(".ti3") else tr.load_reference
+        fresh, kept = load(tmp_path / name), load(samples / name)
+        assert fresh.ids == kept.ids
+        np.testing.assert_allclose(fresh.xyz, kept.xyz, atol=0.003)
+        if load is tr.load_readings:
+            np.testing.assert_allclose(fresh.rgb, kept.rgb, atol=1e-5)
     fresh, kept = (tifffile.imread(folder / "scan.tif").astype(int) for folder in (tmp_path, samples))
     assert np.abs(fresh - kept).mean() < 1
