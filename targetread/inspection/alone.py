@@ -82,7 +82,7 @@ def inspect_alone(sample: Sheet, named: Sequence[Region], limits: Limits) -> Ins
     sentences = [f"{subject} {words}."]
     sentences.append("Within limits." if judgement.verdict == "pass" else judgement.breach())
     if not greys.any():
-        sentences.append("Only the paper was judged, which says nothing of the inks.")
+        sentences.append("Only the paper was judged, which says nothing of the inks: give --master for those.")
     partly = any(limit.of not in ("greys", "paper") or limit.formula != "dab" for limit in limits.limits)
     return Inspection(
         sample.name,

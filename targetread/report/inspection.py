@@ -94,9 +94,10 @@ def _marked(pixels: Pixels, boxes: Sequence[tuple[float, float, float, float]], 
         for colour, thickness in (((0, 0, 0), 2 * unit + 1), ((255, 255, 255), unit)):
             cv2.rectangle(pixels, (left, top), (right, bottom), colour, thickness)
         if numbered:
-            label = (left + unit * (6 + 6 * len(str(number))), top + 12 * unit)
-            cv2.rectangle(pixels, (left, top), label, (0, 0, 0), cv2.FILLED)
-            origin = (left + 2 * unit, top + 10 * unit)
+            width, height = unit * (6 + 6 * len(str(number))), 12 * unit
+            x, y = min(left, int(size[0]) - width), top - height if top >= height else bottom  # clear of the fault
+            cv2.rectangle(pixels, (x, y), (x + width, y + height), (0, 0, 0), cv2.FILLED)
+            origin = (x + 2 * unit, y + 10 * unit)
             cv2.putText(pixels, str(number), origin, cv2.FONT_HERSHEY_SIMPLEX, 0.4 * unit, (255,) * 3, 1, cv2.LINE_AA)
     return pixels
 
