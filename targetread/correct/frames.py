@@ -1,6 +1,5 @@
 """A model for each frame, from the chart that lies in it."""
 
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -16,7 +15,7 @@ from ..color.difference import de00
 from ..color.lab import chroma, xyz_to_lab
 from ..color.spaces import SRGB
 from ..detect.read import read_images
-from ..errors import ChartNotFoundError, InputError, TargetreadError
+from ..errors import InputError, TargetreadError
 from ..files import FilePath, write_files
 from ..images.image import Image
 from ..images.load import read_image
@@ -40,8 +39,6 @@ WORST_DE00 = 10.0
 _FOLDS = 4
 _RAMP = np.linspace(0, 1, 257) ** 2  # crowded toward black, where linear values lie
 _MOST_STOPS = 8
-_OTHER_COMMANDS_ADVICE = re.compile(r", or [a-z ]+\(?--flat\)?|(?<=\.) [^.]+--(?:corners|fixed-light)\.")
-"""The parts of a warning that name options which a batch does not take."""
 
 
 def _grey_response(model: Model) -> Floats:
@@ -119,13 +116,7 @@ class FrameFitter:
     def __call__(self, source: Source) -> tuple[Model, float, float]:
         """The frame's model, and the chart's mean ΔE00 before it and, held out, after it."""
         image = read_image(source)
-        try:
-            readings = replace(
-                read_images([image], self.reference, self.layouts, edition=self.edition), name=source.name
-            )
-        except ChartNotFoundError as error:  # its own remedy is to give corners, which a batch does not take
-            remedy = "Name the chart with --chart, or profile this frame on its own with --corners"
-            raise ChartNotFoundError(error.file, error.cause, remedy) from error
+        readings = replace(read_images([image], self.reference, self.layouts, edition=self.edition), name=source.name)
         if not np.isfinite(readings.xyz).any():
             raise InputError(
                 source.name, f"its chart ({readings.chart}) has no built-in values", "Give its --reference"
@@ -143,7 +134,6 @@ class FrameFitter:
             )
         used = readings.select(readings.usable)
         before = de00(self.base.to_lab(used.rgb) if self.base else _as_captured(image, used.rgb), used.lab).mean()
-        model = replace(model, warnings=tuple(_OTHER_COMMANDS_ADVICE.sub("", warning) for warning in model.warnings))
         return model.with_chart_white() if self.chart_white else model, float(before), float(after)
 
 

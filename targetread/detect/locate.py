@@ -12,7 +12,7 @@ from .search import search, search_corners, share_within
 
 WORTH_MENTIONING = 0.42  # misfit, with half of the patches matching; pictures with no chart come no closer
 FEWEST_FURTHER = 6  # a dark case or a pale table beside a chart matches a few patches by chance
-CORNERS_REMEDY = "Give the chart's four corners in pixels with --corners X,Y,X,Y,X,Y,X,Y"
+CORNERS_REMEDY = "`read` and `profile` also take its four corners in pixels: --corners X,Y,X,Y,X,Y,X,Y"
 
 
 def locate(
@@ -31,7 +31,7 @@ def locate(
         return chosen, ()
     passed_over = " and ".join(map(_described, others))
     warning = f"{image.name} holds {len(charts)} charts: {_described(chosen)} was read, and {passed_over} was not."
-    return chosen, (f"{warning} Choose another with --corners.",)
+    return chosen, (f"{warning} `read` and `profile` take --corners to choose another.",)
 
 
 def _distinct(tried: list[Evidence]) -> list[Evidence]:
@@ -64,7 +64,7 @@ def _described(placement: Placement) -> str:
 def _not_found(image: Image, layouts: Sequence[Layout], tried: list[Evidence], by_hand: bool) -> ChartNotFoundError:
     titles = list(dict.fromkeys(layout.title for layout in layouts))
     cause = f"no {titles[0] if len(titles) == 1 else 'colour chart'} was found"
-    remedy = f"{CORNERS_REMEDY}, and name a chart that is not built in with --chart"
+    remedy = f"Name a chart that is not built in with --chart. {CORNERS_REMEDY}"
     if by_hand:
         cause += " at the given corners"
         remedy = "Put --corners on the outer corners of the four corner patches, in pixels of the full-size image"
@@ -75,5 +75,5 @@ def _not_found(image: Image, layouts: Sequence[Layout], tried: list[Evidence], b
         if nearest.cut_off:
             remedy = "Capture the whole chart"
         elif not by_hand:
-            remedy = f"If that is the chart, capture it whole and without glare. {CORNERS_REMEDY} to place it by hand"
+            remedy = f"If that is the chart, capture it whole and without glare. {CORNERS_REMEDY}"
     return ChartNotFoundError(image.name, cause, remedy)

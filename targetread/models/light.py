@@ -40,5 +40,5 @@ def light_warnings(log_gain: Floats, readings: Readings) -> tuple[str, ...]:
         return (f"The model leaves the uneven light out, {meaning}.",)
     return (
         f"The light seems to vary by {unevenness:.0%} across the chart. The model leaves that out, {meaning}. "
-        "Light the chart evenly, or read it with a flat field (--flat).",
+        "Light the chart evenly, or give `read` or `profile` a capture of a blank card with --flat.",
     )

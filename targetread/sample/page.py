@@ -82,12 +82,10 @@ def _remarks(readings: Readings, placement: Placement) -> Iterator[str]:
     if uneven := gradient(readings):
         yield (
             f"the light is about {uneven[0]:.0%} brighter toward the {uneven[1]} of the chart. "
-            "Light it evenly, or give a capture of a blank card with --flat."
+            "Light it evenly, or give `read` or `profile` a capture of a blank card with --flat."
         )
     if placement.mirrored:
         yield "the chart is mirrored, and was read accordingly."
-    if profile := readings.capture.embedded_profile:
-        yield f"the embedded profile ({profile}) was not applied: a chart is read from the stored values."
 
 
 def _listed(names: np.ndarray) -> str:

@@ -88,7 +88,13 @@ def read_sources(
     layouts, points = find_layouts(chart, reference), _corner_points(corners, len(sources))
     loaded = [as_image(source) for source in sources]
     blank = None if flat is None else as_image(flat)
-    return read_images(loaded, reference, layouts, corners=points, flat=blank, edition=edition), loaded
+    readings = read_images(loaded, reference, layouts, corners=points, flat=blank, edition=edition)
+    unused = [
+        f"{image.name}: the embedded profile ({profile}) was not applied: a chart is read from the stored values."
+        for image in loaded
+        if (profile := image.capture.embedded_profile)
+    ]
+    return replace(readings, warnings=(*readings.warnings, *dict.fromkeys(unused))), loaded
 
 
 def overlays(images: Sequence[Image], readings: Readings) -> list[Pixels]:

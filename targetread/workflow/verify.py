@@ -6,6 +6,7 @@ from dataclasses import replace
 import cv2
 
 from ..charts.find import find_layouts
+from ..detect.read import read_images
 from ..errors import InputError
 from ..files import FilePath
 from ..images.image import Image
@@ -19,7 +20,6 @@ from ..sample.overlay import draw_overlay
 from ..tables.load import load_reference
 from ..tables.readings import Readings
 from ..tables.reference import Reference
-from .read import read_chart
 from .runs import gather, refusal, write_run
 
 
@@ -49,18 +49,16 @@ def verify(
     chosen, model = load_limits(limits, grade), as_model(model)
     if reference is not None and not isinstance(reference, Reference):
         reference = load_reference(reference)
-    find_layouts(chart, reference)  # a fault in it is the run's, not each capture's
+    layouts = find_layouts(chart, reference)
     results = []
     for source in sources:
         try:
             image = as_image(source)
             used, warnings = choose_model(image, model)
-            result = judge_chart(image.name, read_chart(image, reference, chart=chart, edition=edition), used, chosen)
+            result = judge_chart(image.name, read_images([image], reference, layouts, edition=edition), used, chosen)
             picture = _picture(image, result.readings) if result.readings else None
             result = replace(result, warnings=warnings + result.warnings, _picture=picture)
         except InputError as error:
-            if "--corners" in error.remedy:  # a run has no corners to give
-                error.remedy = "Capture it whole and without glare, and name a chart that is not built in with --chart"
             name, reason = refusal(source, error)
             result = Verification(name, "unjudged", reason)
         results.append(result)

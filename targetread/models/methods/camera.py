@@ -112,14 +112,15 @@ def _held_out(degree: int, readings: Readings) -> Floats:
 
 
 def _finish(model: _Scalable, readings: Readings, held_out: Floats) -> Fit:
-    warnings = light_warnings(model.log_light, readings)
+    # These models cannot follow a tone curve, and would put it down to the light.
+    warnings = light_warnings(model.log_light, readings) if readings.capture.raw_decoding else ()
     as_shot, cleared = de00(held_out, readings.lab[:, None]).mean(axis=0)
     if as_shot - cleared > NOTABLE_FLARE_DE00:
         cause, remedy = _FLARE if model.flare > 0 else _SHEEN
         warnings += (
             f"{cause}, by {abs(model.flare):.1%} of the white. The model leaves that out so as to hold at any "
             f"exposure. With it allowed for, the held-out mean ΔE00 is {cleared:.1f} and not {as_shot:.1f}. {remedy}. "
-            "If light and exposure never change, fit with --fixed-light.",
+            "If light and exposure never change, give `fit` or `profile` --fixed-light.",
         )
     return Fit((model.stage,), warnings, held_out[:, 0])
 
