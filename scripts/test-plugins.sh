@@ -27,7 +27,10 @@ debian_mirror() {
 }
 
 install_packages() {
-    if dpkg-query --show --showformat '${db:Status-Status}\n' "${packages[@]}" 2>&1 | grep -vx installed >/dev/null; then
+    local states
+    # shellcheck disable=SC2016  # dpkg expands it
+    states=$(dpkg-query --show --showformat '${db:Status-Status}\n' "${packages[@]}" 2>&1 || true)
+    if grep -qvx installed <<<"$states"; then
         apt-get update -qq
         DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends "${packages[@]}" >/dev/null
     fi
