@@ -22,6 +22,8 @@ BLOCK = 256
 """Pixels. The work area for so many stays in the first-level cache."""
 WORK_FLOATS = 10 * BLOCK
 """The size of the kernel's work area."""
+LARGEST_LINEAR = 2.0**16
+"""Times the white. The kernel's power holds for 64 octaves, of which this begins the last."""
 
 _ENTRY = "targetread_convert"
 _SIGNATURE = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_void_p] * 6, *[ctypes.c_int64] * 6)
@@ -98,7 +100,7 @@ def _load() -> tuple[Callable[..., int], object]:
     relocation = "static" if target.name.startswith("x86") else "pic" if target.name.startswith("ppc") else "default"
     machine = target.create_target_machine(processor, features, 3, relocation, "jitdefault", jit=True)
     key = hashlib.sha256(f"{triple} {processor} {features} {llvmlite.__version__}".encode())
-    for source in ("kernel.py", "machine.py"):
+    for source in ("kernel.py", "vectors.py", "machine.py"):
         key.update(Path(__file__).with_name(source).read_bytes())
     code = _cached(f"kernel-{key.hexdigest()[:20]}.bin", lambda: _compile(llvm, machine))
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)

@@ -10,13 +10,14 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats, Pixels
 from ..models.model import Model
 from .encoding import Encoding, encoding
-from .machine import WORK_FLOATS, kernel
+from .machine import LARGEST_LINEAR, WORK_FLOATS, kernel
 from .plan import make_plan
 
 _FLOAT = np.dtype(np.float32)
 _SIXTEEN_BITS = 65535
 _FARTHEST = 1e4  # cells outside the grid; keeps the arithmetic finite whatever a model file holds
 _CACHE_LINE = 64
+_EXPONENT_BIAS = 127
 
 
 def _aligned(count: int) -> Floats:
@@ -24,6 +25,16 @@ def _aligned(count: int) -> Floats:
     spare = np.empty(count + _CACHE_LINE // 4, _FLOAT)
     start = -spare.ctypes.data % _CACHE_LINE // 4
     return spare[start : start + count]
+
+
+def _curve_numbers(output: Encoding) -> list[ArrayLike]:
+    """The curve with its power as a polynomial in a float's mantissa, and as two tables for its exponent's bits."""
+    exponent, gain, *rest = output.curve
+    series = np.polynomial.Chebyshev.interpolate(lambda mantissa: gain * mantissa**exponent, 5, (1, 2))
+    octaves = int(np.log2(LARGEST_LINEAR)) - np.arange(7, 64, 8)
+    coarse = octaves[np.argsort((octaves + _EXPONENT_BIAS) % 64)]
+    scales = 2.0 ** (exponent * np.concatenate([np.arange(8), coarse]))
+    return [rest, series.convert(kind=np.polynomial.Polynomial).coef, scales]
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +115,7 @@ class Transform:
         groups: list[ArrayLike] = [
             [4 * second * third, 4 * third, 4, first - 2, second - 2, third - 2],
             (self.plan.to_xyz @ output.to_linear).ravel(),
-            output.curve,
+            *_curve_numbers(output),
             output.to_samples.ravel(),
             [*output.lowest, *output.highest, output.slack],
         ]

@@ -53,6 +53,16 @@ def test_every_curve_is_right_to_a_16_bit_step(space):
     )
 
 
+def test_the_power_holds_in_every_octave_and_stays_white_beyond_them():
+    grey = np.ones((1, 3))
+    for gain in 1.5 * 2.0 ** np.arange(-39, 40):
+        model = replace(REVERSING, stages=(Polynomial.from_matrix(gain * np.diag(D50)),))
+        encoded = tr.correct_array(model, grey, space="adobe-rgb")
+        np.testing.assert_allclose(encoded, min(gain, 1) ** (256 / 563), rtol=1e-3)
+        if 1 < gain < 2**16:
+            assert tr.correct_array(model, grey, space="lab")[0, 0] == pytest.approx(116 * np.cbrt(gain) - 16, rel=1e-5)
+
+
 @pytest.mark.parametrize("interpolation", ["tetrahedral", "prism"])
 def test_an_uneven_grid_is_followed_and_reaches_on_outward(interpolation):
     levels = np.array([0.1, 0.3, 0.9]), np.array([0, 0.2, 0.5, 1]), np.array([0, 0.45, 0.8])
