@@ -1,5 +1,6 @@
 """The entry point: finds the subcommand, and turns errors into one message and an exit status."""
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -62,4 +63,6 @@ def main() -> None:
     # The matrices here are small: BLAS threads cost more to start and wake than they save.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     console.prepare_streams()
-    sys.exit(run())
+    status = run()
+    gc.freeze()  # spares a last search of every module for garbage, which takes a tenth of a second
+    sys.exit(status)
