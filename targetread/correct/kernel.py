@@ -142,13 +142,15 @@ def _expand(root: Any) -> Any:
 
 @_inlined
 def _linearise(work: Any, numbers: Any, cubed: int) -> None:
-    rows = _affine_rows(numbers, TO_LINEAR)
+    """With a loop over the channels, LLVM would treat a few pixels of each block apart, and round them differently."""
+    rows, top = _affine_rows(numbers, TO_LINEAR), f32(LARGEST_LINEAR)
     for i in range(BLOCK):
         x, y, z = work[i], work[BLOCK + i], work[2 * BLOCK + i]
         if cubed:
             x, y, z = _expand(x), _expand(y), _expand(z)
-        for channel in range(3):
-            work[channel * BLOCK + i] = _lesser(_affine(rows, channel, x, y, z), f32(LARGEST_LINEAR))
+        work[i] = _lesser(_affine(rows, 0, x, y, z), top)
+        work[BLOCK + i] = _lesser(_affine(rows, 1, x, y, z), top)
+        work[2 * BLOCK + i] = _lesser(_affine(rows, 2, x, y, z), top)
 
 
 @_inlined

@@ -106,22 +106,27 @@ def scale_thirty_two(_: Any, work: Any, tables: Any) -> Any:
     """Set the weights of thirty-two values by their exponents, as the product of two tables of eight.
 
     The lowest three bits of an exponent choose from the first, and the next three from the second. A table so small
-    fits a register, where a look-up is one instruction.
+    fits a register, where x86 looks up eight entries in one instruction. Others do better to read them from memory.
     """
 
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         work, tables = arguments
         integers = ir.VectorType(_INTEGER, 8)
 
-        def entries(table: Any, bits: Any, shift: int) -> Any:
+        def entry(start: int, index: Any) -> Any:
+            if builder.module.triple.startswith("x86"):
+                return builder.extract_element(registers[start], index)
+            return builder.load(builder.gep(tables, [builder.add(index, _INTEGER(start))]))
+
+        def entries(start: int, bits: Any, shift: int) -> Any:
             indices = builder.and_(builder.lshr(bits, integers(shift)), integers(7))
             lanes = [builder.extract_element(indices, _INTEGER(lane)) for lane in range(8)]
-            return _joined(builder, _EIGHT, [builder.extract_element(table, index) for index in lanes])
+            return _joined(builder, _EIGHT, [entry(start, index) for index in lanes])
 
-        fine, coarse = (builder.load(_place(builder, tables, start, _EIGHT), align=4) for start in (0, 8))
+        registers = {start: builder.load(_place(builder, tables, start, _EIGHT), align=4) for start in (0, 8)}
         for start in range(0, 32, 8):
             bits = builder.load(_place(builder, work, start, integers), align=4)
-            scales = builder.fmul(entries(fine, bits, 23), entries(coarse, bits, 26))
+            scales = builder.fmul(entries(0, bits, 23), entries(8, bits, 26))
             builder.store(scales, _place(builder, work, WEIGHTS + start, _EIGHT), align=4)
         return context.get_dummy_value()
 

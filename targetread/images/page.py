@@ -22,8 +22,8 @@ PALETTE_NOTE = "has a palette of at most 256 colours, so its values are coarse"
 Band = Callable[[], Pixels]
 """Decodes (rows, width, channels) samples, which the caller may overwrite. Several may run at once."""
 
-BAND_BYTES = 1 << 19
-"""Small enough to stay in a core's cache from reading to writing, large enough to hide the interpreter."""
+BAND_BYTES = 1 << 20
+"""Small enough to stay in the processor's cache from reading to writing, large enough to hide the interpreter."""
 JPEG_ROWS = 8
 """A TIFF strip under JPEG compression must be a multiple of this."""
 
