@@ -16,7 +16,7 @@ Line = tuple[int, str]
 _QUOTED = r'"(?:[^"]|"")*+"'
 _WORD = re.compile(rf"{_QUOTED}(?!\S)|\S+")
 _TABBED = re.compile(rf"(?:^|\t) *+({_QUOTED}(?= *+(?:\t|$))|[^\t]*)")
-_KEYWORD = re.compile(r'"?([A-Za-z][A-Za-z0-9_]*)"?(?:[ \t,;:=]+(.*)|$)', re.DOTALL)
+_KEYWORD = re.compile(r'"?([A-Za-z][A-Za-z0-9_]*)"?(?:[ \t\xa0,;:=]+(.*)|$)', re.DOTALL)
 
 
 def numbered_lines(text: str) -> list[Line]:

@@ -18,6 +18,7 @@ def d65(header):
         (d65('DESCRIPTOR "A chart (D65)"'), "its description"),
         (d65("# Lab for D65"), "its description"),
         (d65('ILLUMINATION_NAME "D65"\nDESCRIPTOR "For the D50 booth"'), "its header"),
+        (d65('ILLUMINATION_NAME\xa0"D65"'), "its header"),
         (d65('WEIGHTING_FUNCTION "ILLUMINANT,\tD65"'), "its header"),
         (d65('MEASUREMENT_SOURCE "Illumination=D65 ObserverAngle=2"'), "MEASUREMENT_SOURCE"),
         (csv("Patch,L*(D65),a*(D65),b*(D65)", LAB_D65), "a column title"),
