@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-plugins test-windows resolve lint
+.PHONY: demo test test-slow test-plugins test-windows resolve lint
 
 demo: .venv/base
 	rm -rf demo
@@ -26,7 +26,11 @@ demo: .venv/base
 
 test: .venv/dev
 	scripts/install-test-programs.sh
-	$(BIN)/pytest -q -n auto --dist loadfile
+	$(BIN)/pytest -q -n auto --dist loadfile -m "not slow"
+
+test-slow: .venv/dev
+	scripts/install-test-programs.sh
+	$(BIN)/pytest -q -n auto --dist loadfile -m slow
 
 test-plugins:
 	scripts/test-plugins.sh
