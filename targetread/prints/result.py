@@ -9,7 +9,7 @@ from ..arrays import Floats
 from ..judge.cast import Cast
 from ..judge.limits import Limits
 from ..judge.verdict import Check, Verdict
-from .sheet import Preview
+from .place.sheet import Preview
 
 
 class Zone(str):

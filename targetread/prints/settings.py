@@ -3,14 +3,15 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from ..errors import UsageError
 from ..files import FilePath
 from ..gains.flat import Flat
 from ..models.model import Model
 from ..notices import option
-from .master_kind import MasterKind
 
+MasterKind = Literal["scan", "artwork"]
 Region = tuple[float, float, float, float]
 SpotAims = Mapping[str, Sequence[float] | None]
 

@@ -15,18 +15,17 @@ from ..models.decode import choose_model
 from ..models.load import as_model
 from ..models.model import Model
 from ..notices import Message, Notice, option, template_of
-from .ghostscript import GhostscriptMissingError
-from .judging import Terms
-from .load import load_master
-from .master import Master
-from .master_kind import MasterKind
-from .material import PHOTOGRAPHIC_MARGIN, is_photographic, margin_notice
-from .paper import lit_by_paper
+from .color.judging import Terms
+from .color.material import PHOTOGRAPHIC_MARGIN, is_photographic, margin_notice
+from .master.ghostscript import GhostscriptMissingError
+from .master.load import load_master
+from .master.master import Master
+from .place.paper import lit_by_paper
+from .place.sheet import Sheet, clipping_warnings, scanned_sheet
 from .result import Inspection
-from .settings import InspectOptions, Region, SpotAims
-from .sheet import Sheet, clipping_warnings, scanned_sheet
-from .with_master import inspect_against
-from .without_master import inspect_alone
+from .settings import InspectOptions, MasterKind, Region, SpotAims
+from .verdict.with_master import inspect_against
+from .verdict.without_master import inspect_alone
 
 BY_PAPER = Notice(
     "judged-by-paper",

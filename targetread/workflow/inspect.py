@@ -7,9 +7,8 @@ from ..errors import InputError
 from ..files import FilePath
 from ..images.load import ImageSource
 from ..models.model import Model
-from ..prints.master_kind import MasterKind
 from ..prints.result import Inspection
-from ..prints.settings import InspectOptions, Region, SpotAims
+from ..prints.settings import InspectOptions, MasterKind, Region, SpotAims
 from ..prints.standard import device_of, inspect_sheet, load_sheet, set_standard
 from .runs import gather, refusal, write_run
 

@@ -23,7 +23,7 @@ from ..models.decode import choose_model
 from ..models.load import as_model
 from ..models.model import Model
 from ..notices import Notice, option
-from ..prints.material import PHOTOGRAPHIC_MARGIN, is_photographic
+from ..prints.color.material import PHOTOGRAPHIC_MARGIN, is_photographic
 from ..report.rows import patches_csv
 from ..sample.overlay import draw_overlay
 from ..tables.readings import Readings

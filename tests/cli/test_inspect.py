@@ -4,7 +4,7 @@ import pytest
 
 import make_sheets
 from support.prints import good_print, save, scanned
-from targetread.prints import master as master_module
+from targetread.prints.place import design
 
 
 @pytest.fixture(scope="module")
@@ -20,8 +20,8 @@ def sheets(tmp_path_factory):
 
 
 def test_a_run_has_a_row_for_each_sheet_and_one_prepared_master(cli, sheets, tmp_path, monkeypatch):
-    prepared, find = [], master_module.find_landmarks
-    monkeypatch.setattr(master_module, "find_landmarks", lambda sheet: prepared.append(sheet) or find(sheet))
+    prepared, find = [], design.find_landmarks
+    monkeypatch.setattr(design, "find_landmarks", lambda sheet: prepared.append(sheet) or find(sheet))
     monkeypatch.chdir(sheets / "run")
     outcome = cli("inspect", ".", "--master", sheets / "master.png", "--json", "--csv", tmp_path / "run.csv")
     good, cast, broken = outcome.json["samples"]

@@ -1,0 +1,1 @@
+"""Finding the sheet in a scan, and the copies on the sheet."""
