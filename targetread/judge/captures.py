@@ -15,11 +15,12 @@ from ..tables.greys import grey_mask, white_patch
 from ..tables.readings import Readings, clipped_mask
 from .audit import Audit
 from .cast import Cast, mean_cast
-from .formulas import FORMULAS
+from .formulas import FORMULAS, difference
 from .limits import Limits
+from .pairs import Pairs, solids_mask
 from .ramp import SAME_STEP
 from .strip import Strip, read_strip, roles
-from .verdict import Check, Judgement, Pairs, Verdict, difference, judge, solids_mask
+from .verdict import Check, Judgement, Verdict, judge
 
 LEAST_USABLE_SHARE = 0.8
 """With more of the patches, or of the greys, spoiled, the rest no longer speak for the chart."""
@@ -197,7 +198,7 @@ def _decide(judgement: Judgement, limits: Limits, kind: str) -> tuple[Verdict, s
     grade = judgement.grade
     if judgement.verdict == "pass":
         unchecked = [limit for limit in limits.limits if limit.name in judgement.unchecked]
-        best_shown = max((sum(map(math.isfinite, limit.at_most)) for limit in unchecked), default=0)
+        best_shown = max((limit.grades_bound for limit in unchecked), default=0)
         if best_shown > limits.required:
             return "unjudged", None, "No grade can be given, since the chart lacks the patches for some of the limits."
         grade = limits.grades[max(best_shown, limits.grades.index(str(grade)))]

@@ -13,28 +13,30 @@ from typing import Any, TypeVar
 from ..errors import InputError, OutputError, UsageError
 from ..files import FilePath, read_bytes, write_files
 from ..notices import option
-from .formulas import FORMULAS
+from .formulas import FORMULAS, Formula
 
-FORMAT, VERSION = "targetread-limits", 2
-MOST_BYTES = 1 << 20
-MOST_LIMITS, MOST_GRADES, MOST_LINE_LENGTH = 200, 20, 2000
-"""Far above any real set. The TOML parser takes time by the square of a dotted key's length."""
+FORMAT = "targetread-limits"
+VERSION = 3
+
+# Each is far above what any real set needs.
+MAX_BYTES = 1 << 20
+MAX_LIMITS = 200
+MAX_GRADES = 20
+MAX_LINE_LENGTH = 2000  # the TOML parser takes time by the square of a dotted key's length
 
 STATISTICS = ("mean", "p90", "p95", "max", "cast", "zone")
 GROUPS = ("all", "greys", "paper", "solids", "ramp", "colors", "cmy-solids")
 NOT_JUDGED = ("sharpness", "channel registration", "resolution", "depth")
 """What the standards for captures all set limits on, and a chart's patches cannot show."""
 
-_OWN_GROUPS = {"noise": "ramp", "gain": "ramp", "uniformity": "whites"}
-"""The formulas that take no statistic and no group, with the patches that they measure."""
-_FIRST_FORMULAS, _FIRST_GROUPS = ("de00", "de00-sl1", "de76", "dab", "dl"), ("all", "greys", "paper", "solids")
+_FIRST_GROUPS = ("all", "greys", "paper", "solids")
 _T = TypeVar("_T")
 _FOLDER = Path(__file__).with_name("limit_sets")
 
 
 @dataclass(frozen=True)
 class Limit:
-    """The most that one statistic of one colour difference may be."""
+    """The bounds of one figure."""
 
     name: str
     formula: str
@@ -45,9 +47,15 @@ class Limit:
     at_most: tuple[float, ...]
     """One value for each grade, or a single one where there are no grades. Infinite for a grade that sets no limit."""
     at_least: tuple[float, ...] = ()
-    """Likewise, for gain; else empty."""
+    """Likewise, with 0 for no limit. Empty where there is no lower bound."""
     optional: bool = False
     """Whether a grade can be given on a chart that does not show it."""
+
+    @property
+    def grades_bound(self) -> int:
+        """How many grades, from the best, set this limit."""
+        least = self.at_least or (0.0,) * len(self.at_most)
+        return sum(low > 0 or math.isfinite(high) for low, high in zip(least, self.at_most, strict=True))
 
 
 @dataclass(frozen=True)
@@ -82,7 +90,7 @@ def load_limits(name_or_path: FilePath, grade: str | None = None) -> Limits:
     path = Path(name_or_path)
     if not path.is_file() and not path.suffix and len(path.parts) < 2:
         path = _shipped(str(name_or_path))
-    limits = parse_limits(read_bytes(path, MOST_BYTES, "limits file"), name_or_path)
+    limits = parse_limits(read_bytes(path, MAX_BYTES, "limits file"), name_or_path)
     if grade is None:
         return limits
     names = [name.casefold().replace("-", " ") for name in limits.grades]
@@ -122,8 +130,9 @@ def parse_limits(data: bytes, path: FilePath) -> Limits:
         if document.get("format") != FORMAT or type(version) is not int or version < 1:
             raise ValueError(f'it must begin with the lines format = "{FORMAT}" and version = {VERSION}')
         limits = _limits(document, Path(path).stem)
-        if version == 1 and not _fits_version_1(document, limits):
-            raise InputError(path, "it uses keys or values that version 1 does not have", "Write version = 2 in it")
+        if version < (needed := _version_needed(document, limits)):
+            cause = f"it uses keys or values that version {version} does not have"
+            raise InputError(path, cause, f"Write version = {needed} in it")
         return limits
     except tomllib.TOMLDecodeError as error:
         remedy = 'Put text in straight "quotes" and write decimals with a point'
@@ -141,16 +150,16 @@ def _text(data: bytes) -> str:
     except UnicodeDecodeError:
         text = data.decode("cp1252", "replace")
     lines = text.rstrip("\x1a").replace("\xa0", " ").splitlines()  # a web page leaves no-break spaces in pasted text
-    if max(map(len, lines), default=0) > MOST_LINE_LENGTH:
-        raise ValueError(f"a line is longer than the limit of {MOST_LINE_LENGTH} characters")
+    if max(map(len, lines), default=0) > MAX_LINE_LENGTH:
+        raise ValueError(f"a line is longer than the limit of {MAX_LINE_LENGTH} characters")
     return "\n".join(lines)
 
 
 def _limits(document: dict[str, Any], stem: str) -> Limits:
     _only(document, ("format", "version", "title", "caveat", "grades", "required", "not_judged", "limit", "color"))
     grades = _names(document.get("grades", []), "grades")
-    if len(grades) > MOST_GRADES or len(set(grades)) < len(grades):
-        raise ValueError(f"grades must differ from each other, and number at most {MOST_GRADES}")
+    if len(grades) > MAX_GRADES or len(set(grades)) < len(grades):
+        raise ValueError(f"grades must differ from each other, and number at most {MAX_GRADES}")
     required = grades.index(_choice(document, "required", grades)) if grades or "required" in document else 0
     limits = _tables(document, "limit", partial(_limit, grades=max(len(grades), 1)))
     colors = _tables(document, "color", _color) if "color" in document else {}
@@ -164,8 +173,8 @@ def _limits(document: dict[str, Any], stem: str) -> Limits:
 def _tables(document: dict[str, Any], key: str, read: Callable[[dict[str, Any]], tuple[str, _T]]) -> dict[str, _T]:
     """What `read` makes of each [[key]] table, by its name."""
     tables = document.get(key)
-    if not isinstance(tables, list) or not 0 < len(tables) <= MOST_LIMITS:
-        raise ValueError(f"it must hold from 1 to {MOST_LIMITS} [[{key}]] tables")
+    if not isinstance(tables, list) or not 0 < len(tables) <= MAX_LIMITS:
+        raise ValueError(f"it must hold from 1 to {MAX_LIMITS} [[{key}]] tables")
     found: dict[str, _T] = {}
     for number, table in enumerate(tables, 1):
         try:
@@ -190,14 +199,16 @@ def _color(table: dict[str, Any]) -> tuple[str, float]:
 
 def _limit(table: dict[str, Any], grades: int) -> tuple[str, Limit]:
     formula = _choice(table, "formula", FORMULAS)
-    label, keys = FORMULAS[formula].label, ("name", "formula", "lightness", "at_most", "optional")
-    if formula in _OWN_GROUPS:
-        _only(table, (*keys, "at_least") if formula == "gain" else keys)
-        statistic, of, name = "max", _OWN_GROUPS[formula], FORMULAS[formula].topic
+    kind = FORMULAS[formula]
+    _only(table, ("name", "formula", *kind.keys, "optional"))
+    if "statistic" in kind.keys:
+        statistic = _choice(table, "statistic", STATISTICS)
+        of = _choice({"of": kind.of, **table}, "of", GROUPS)
+        name = f"{statistic} {kind.label}" + (f" of {of}" if of != "all" else "")
     else:
-        _only(table, (*keys, "statistic", "of"))
-        statistic, of = _choice(table, "statistic", STATISTICS), _choice({"of": "all", **table}, "of", GROUPS)
-        name = f"{statistic} {label}" + (f" of {of}" if of != "all" else "")
+        statistic, of = "max", kind.of
+        shared_topic = sum(other.topic == kind.topic for other in FORMULAS.values()) > 1
+        name = f"{kind.topic}: {formula}" if shared_topic and kind.measure is None else kind.topic
     band = _numbers(table.get("lightness", [0, 100]), "lightness")
     if len(band) != 2 or not band[0] < band[1] <= 100:
         raise ValueError("lightness must be a band of L* within 0 to 100, such as [0, 50]")
@@ -205,15 +216,28 @@ def _limit(table: dict[str, Any], grades: int) -> tuple[str, Limit]:
     name = _words(table, "name") or name
     # The ends are open, since a measured L* can stray outside 0 to 100.
     lightness = (band[0] or -math.inf, band[1] if band[1] < 100 else math.inf)
-    at_most = _for_each_grade(table, "at_most", grades)
-    at_least = _for_each_grade(table, "at_least", grades) if formula == "gain" else ()
-    if math.isinf(at_most[0]):
-        raise ValueError("at_most sets no limit at all: inf is for the lower grades")
-    if at_least and not at_least[0] <= 1 <= at_most[0]:
-        raise ValueError("a gain of 1 must lie between at_least and at_most")
+    at_least, at_most = _bounds(table, kind, grades)
     if not isinstance(optional := table.get("optional", False), bool):
         raise ValueError("optional must be true or false, without quotes")
     return name, Limit(name, formula, statistic, of, lightness, at_most, at_least, optional)
+
+
+def _bounds(table: dict[str, Any], kind: Formula, grades: int) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    """`at_least` and `at_most`. A formula that takes both needs one of them."""
+    has_least = "at_least" in table or "at_most" not in kind.keys
+    has_most = "at_most" in table or not has_least
+    at_least = _for_each_grade(table, "at_least", grades) if has_least else ()
+    at_most = _for_each_grade(table, "at_most", grades) if has_most else (math.inf,) * grades
+    if has_most and math.isinf(at_most[0]):
+        raise ValueError("at_most sets no limit at all: inf is for the lower grades")
+    if not has_most and not 0 < at_least[0] < math.inf:
+        raise ValueError("at_least must begin with a number above 0: 0 is for the lower grades")
+    # A ratio that was typed in per cent would fail, or pass, everything.
+    if kind.ideal == 1 and not max(at_least, default=0) <= 1 <= at_most[0]:
+        raise ValueError(f"a {table['formula']} of 1 must lie between at_least and at_most")
+    if at_least and at_least[0] > at_most[0]:
+        raise ValueError("at_least is above at_most")
+    return at_least, at_most
 
 
 def _for_each_grade(table: dict[str, Any], key: str, grades: int) -> tuple[float, ...]:
@@ -227,14 +251,14 @@ def _for_each_grade(table: dict[str, Any], key: str, grades: int) -> tuple[float
     return values
 
 
-def _fits_version_1(document: dict[str, Any], limits: Limits) -> bool:
-    """Whether the first release, which reads only that version, would take the file."""
-    return not (
+def _version_needed(document: dict[str, Any], limits: Limits) -> int:
+    """The first version of the format that has all that the file uses."""
+    beyond_first = (
         document.keys() & {"color", "not_judged"}
         or any("optional" in table for table in document["limit"])
-        or any(limit.formula not in _FIRST_FORMULAS or limit.of not in _FIRST_GROUPS for limit in limits.limits)
-        or any(math.isinf(limit.at_most[-1]) for limit in limits.limits)
+        or any(limit.of not in _FIRST_GROUPS or math.isinf(limit.at_most[-1]) for limit in limits.limits)
     )
+    return max(2 if beyond_first else 1, *(FORMULAS[limit.formula].since for limit in limits.limits))
 
 
 def _names(value: Any, key: str) -> tuple[str, ...]:

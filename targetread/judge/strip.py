@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats, Mask
 from ..color.lab import chroma, lab_to_xyz
 from .cast import Cast, mean_cast
-from .verdict import difference
+from .formulas import difference
 
 INKS = ("cyan", "magenta", "yellow", "black")
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from targetread.judge.verdict import difference
+from targetread.judge.formulas import difference
 
 # Pairs 1, 7, 16, 17, 32 and 34 of Sharma, Wu and Dalal (2005), Color Research and Application 30(1), table 1.
 SHARMA = [

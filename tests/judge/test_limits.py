@@ -11,6 +11,7 @@ from targetread.judge.limits import Limit, copy_limits, limit_names, load_limits
 
 VERSION_1 = Path(__file__).parent.parent / "formats" / "limits-1.toml"
 VERSION_2 = VERSION_1.with_name("limits-2.toml")
+VERSION_3 = VERSION_1.with_name("limits-3.toml")
 TEXT = VERSION_1.read_text("utf-8")
 
 
@@ -41,7 +42,7 @@ def test_files_as_windows_saves_them(encoding, line_end):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("version = 1", "version = 3", "Upgrade targetread"),
+        ("version = 1", "version = 4", "Upgrade targetread"),
         ("version = 1", "", "must begin with"),
         ("lightness = [0", "lightnes = [0", "number 2, the key 'lightnes' is unknown"),
         ("at_most = 3", "at_most = 3,5", "line 20.*decimals with a point"),
@@ -146,3 +147,29 @@ def test_version_2_opens():
 def test_a_fault_in_version_2_is_named(old, new, cause):
     with pytest.raises(tr.InputError, match=cause):
         parse_limits(VERSION_2.read_text("utf-8").replace(old, new).encode(), "mine.toml")
+
+
+def test_version_3_opens():
+    everywhere = (-math.inf, math.inf)
+    assert load_limits(VERSION_3).limits == (
+        Limit("sharpness: mtf10", "mtf10", "max", "all", everywhere, (math.inf, math.inf), (90, 70)),
+        Limit("crispness", "mtf50", "max", "all", everywhere, (65, math.inf), (45, 35)),
+        Limit("channel registration", "misregistration", "max", "all", everywhere, (0.3, 0.6), (), True),
+    )
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("version = 3", "version = 2", "Write version = 3"),
+        ("at_least = [90, 70]", "at_most = 90", "the key 'at_most' is unknown"),
+        ("at_least = [90, 70]", "", "at_least must hold numbers"),
+        ("[90, 70]", "0", "above 0"),
+        ("[45, 35]", "[75, 35]", "at_least is above at_most"),
+        ("optional = true", "lightness = [0, 50]", "the key 'lightness' is unknown"),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_a_fault_in_version_3_is_named(old, new, cause):
+    with pytest.raises(tr.InputError, match=cause):
+        parse_limits(VERSION_3.read_text("utf-8").replace(old, new).encode(), "mine.toml")

@@ -6,7 +6,8 @@ import pytest
 
 from targetread.judge.cast import Cast, tone_masks
 from targetread.judge.limits import load_limits, parse_limits
-from targetread.judge.verdict import Pairs, judge, solids_mask
+from targetread.judge.pairs import NO_PAIRS, Pairs
+from targetread.judge.verdict import judge, solids_mask
 
 BANDS = Path(__file__).parent.parent / "formats" / "limits-1.toml"
 
@@ -98,3 +99,16 @@ def test_tones_part_at_35_and_70():
         "midtones": [1, 2],
         "highlights": [3],
     }
+
+
+def test_of_figures_handed_in_the_worst_is_judged():
+    limits = load_limits(BANDS.with_name("limits-3.toml"))
+    figures = {"mtf10": [(120, "left"), (95, "right")], "mtf50": [(50, "left"), (70, "right")]}
+    judgement = judge(NO_PAIRS, limits, figures)
+    assert (judgement.verdict, judgement.grade, judgement.unchecked) == ("pass", "ordinary", ())
+    assert [(check.key, check.value, check.where, check.allowed) for check in judgement.checks] == [
+        ("mtf10", 95, "right", "at least 70"),
+        ("mtf50", 70, "right", "at least 35"),
+    ]
+    judgement = judge(NO_PAIRS, limits, {"mtf10": [(60, "")]})
+    assert (judgement.verdict, judgement.unchecked) == ("fail", ("crispness",))

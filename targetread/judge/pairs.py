@@ -1,0 +1,97 @@
+"""Pairs of colours as they should be and as they are, and the part of them that a limit is about."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Floats, Integers, Mask
+from ..color.difference import de76
+from ..color.lab import chroma
+from .ramp import steps
+
+Measured = tuple[float, str]
+"""A value, and the patch or place that it comes from. The place may be empty."""
+
+SOLIDS = np.array([[55, -37, -50], [48, 74, -3], [89, -5, 93], [16, 0, 0]], dtype=float)
+"""Typical cyan, magenta, yellow and black solids of offset inks on coated paper."""
+
+SOLID_DE76 = 15.0
+"""A colour this near to one of SOLIDS counts as a solid: presses and papers differ by about as much."""
+
+COLORED_CHROMA = 20.0
+"""Above any paper, grey or black ink, and below a coloured solid even on newsprint."""
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """(n, 3) Lab colours as they should be and as they are."""
+
+    expected: Floats
+    measured: Floats
+    groups: Mapping[str, Mask]
+    """(n,) for those of "all", "greys", "paper", "solids" and "whites" that apply. The other groups of a limits file
+    follow from these. Limits on a group that is missing are named as not checked."""
+    place: Callable[[int], str]
+    """Names the pair with an index."""
+    fewest: int = 1
+    """A group or band with fewer pairs says nothing."""
+    zones: Mapping[str, Integers] = field(default_factory=dict)
+    """The indices of each ink zone's pairs."""
+    spots: "tuple[Pairs, Callable[[Floats], Floats]] | None" = None
+    """For a largest value: other pairs to use, and a function that averages each one's difference with its
+    neighbours', so that a speck of dust does not decide."""
+    lightness_known: bool = True
+    """False where the expected L* is only the measured one, so that no limit on tone can be checked."""
+    noise: Floats | None = None
+    """(n,) the standard deviation of L* within each grey."""
+    greyscale: bool = False
+    """True for a capture with no colour, to which the limits on colour do not apply."""
+
+    def members(self, group: str) -> Mask:
+        nothing = np.zeros(len(self.expected), bool)
+        if group == "cmy-solids":
+            return self.groups.get("solids", nothing) & (chroma(self.expected) > COLORED_CHROMA)
+        if group == "colors":
+            return self.groups.get("all", nothing) & (chroma(self.expected) > COLORED_CHROMA).any()
+        return self.groups.get(group, nothing)
+
+
+NO_PAIRS = Pairs(np.empty((0, 3)), np.empty((0, 3)), {}, str)
+"""For judging figures alone."""
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Which pairs a limit is about, and the statistic that it takes of them."""
+
+    statistic: str
+    of: str
+    lightness: tuple[float, float]
+    """The expected L* from which the limit holds, and below which."""
+
+    def in_band(self, lightness: Floats) -> Mask:
+        return (lightness >= self.lightness[0]) & (lightness < self.lightness[1])
+
+    def mask(self, pairs: Pairs) -> Mask:
+        return pairs.members(self.of) & self.in_band(pairs.expected[:, 0])
+
+
+def solids_mask(lab: Floats) -> Mask:
+    return np.any([de76(lab, solid) <= SOLID_DE76 for solid in SOLIDS], axis=0)
+
+
+def ramp_steps(pairs: Pairs) -> Pairs:
+    """One pair for each step of the greys: the mean of its patches."""
+    greys = np.flatnonzero(pairs.members("greys"))
+    rows = [greys[step] for step in steps(pairs.expected[greys, 0]) if len(step) >= pairs.fewest]
+
+    def means(values: Floats) -> Floats:
+        return np.array([values[step].mean(axis=0) for step in rows]).reshape(len(rows), *values.shape[1:])
+
+    def place(index: int) -> str:
+        others = len(rows[index]) - 1
+        return pairs.place(int(rows[index][0])) + (f" and {others} like it" if others else "")
+
+    noise = None if pairs.noise is None else means(pairs.noise)
+    return Pairs(means(pairs.expected), means(pairs.measured), {"ramp": np.ones(len(rows), bool)}, place, noise=noise)
