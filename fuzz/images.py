@@ -7,6 +7,7 @@ python fuzz/images.py WORK_FOLDER FOLDER_OF_SMALL_IMAGES -max_total_time=120 -ma
 import sys
 import tempfile
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 
 import atheris
@@ -15,9 +16,14 @@ from targetread.errors import InputError
 
 with atheris.instrument_imports(include=["targetread.images"]):
     from targetread.correct.file import correct_file
-    from targetread.images import bmp, heif, jp2_writer, jpeg_reader, jxl, png_writer, pnm, webp  # noqa: F401
+    from targetread.images.formats import FORMATS
     from targetread.images.load import load_image
     from targetread.models.decode import SRGB_MODEL, choose_model
+
+    # Readers and writers load on demand, which would be too late to instrument them.
+    for row in FORMATS.values():
+        for module in filter(None, (row.reader.rpartition(".")[0], row.writer)):
+            import_module(f"targetread.images.{module}")
 
 FOLDER = tempfile.TemporaryDirectory()
 SOURCE = Path(FOLDER.name) / "fuzzed"

@@ -25,7 +25,7 @@ from targetread.arrays import Floats, Pixels
 from targetread.color.lab import D50, lab_to_xyz, xyz_to_lab
 from targetread.color.spaces import RGB_SPACES, SRGB
 from targetread.export.spaces import space_profile
-from targetread.images.pdfium import opened_pdf, page_pixels
+from targetread.images.pdf.pdfium import opened_pdf, page_pixels
 
 DPI = 150
 WIDTH_MM, HEIGHT_MM = 210, 148

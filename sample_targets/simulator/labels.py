@@ -16,7 +16,7 @@ from reportlab.pdfgen.canvas import Canvas
 
 from targetread.arrays import Floats
 from targetread.color.lab import D50, lab_to_xyz, xyz_to_lab
-from targetread.images.pdfium import opened_pdf, page_pixels
+from targetread.images.pdf.pdfium import opened_pdf, page_pixels
 
 from .press import press_lab, press_profile
 

@@ -13,7 +13,7 @@ from reportlab.pdfgen.canvas import FILL_NON_ZERO, Canvas
 
 from ..arrays import Integers
 from ..errors import UsageError
-from ..images.pdfium import opened_pdf, page_pixels
+from ..images.pdf.pdfium import opened_pdf, page_pixels
 from .generator_colors import nominal_lab
 from .layout import MARKER_DICTIONARY, MOST_MARKERS, Layout, Marker
 

@@ -17,7 +17,7 @@ from ..gains.place import gains_for, place_warnings
 from ..images.image import Image, require_rgb
 from ..images.load import ImageSource, array_scale, as_array, as_image, check_float_range
 from ..images.page import BAND_BYTES
-from ..images.raw_facts import is_camera_raw
+from ..images.raw.facts import is_camera_raw
 from ..kernel.transform import BandGains, transform_of
 from ..models.load import as_model
 from ..models.model import Model

@@ -10,10 +10,10 @@ from ..errors import InputError, UsageError
 from ..gains.map import Gains
 from ..images.capture import Capture
 from ..images.limits import decoding
-from ..images.orientation import orientation_of, sensed_places, sensed_shape
+from ..images.metadata.orientation import orientation_of, sensed_places, sensed_shape
 from ..images.page import Source
 from ..images.provenance import capture_of
-from ..images.raw_facts import as_shot_neutral, is_camera_raw
+from ..images.raw.facts import as_shot_neutral, is_camera_raw
 from ..models.grey_axis import grey_axis
 from ..models.model import Model
 from ..notices import Notice, option

@@ -14,9 +14,9 @@ from ..gains.flat import as_flat
 from ..images.formats import FORMATS, format_by_name
 from ..images.image import not_rgb
 from ..images.load import ImageSource
+from ..images.metadata.retag import EmbeddedProfile
 from ..images.page import Source
 from ..images.provenance import OUR_MARK, capture_of, mismatches, range_mismatch
-from ..images.retag import EmbeddedProfile
 from ..images.source import open_source
 from ..models.load import as_model
 from ..models.model import Model

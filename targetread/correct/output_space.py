@@ -15,7 +15,7 @@ from ..color.spaces import BT709_CURVE, RGB_SPACES, RgbSpace, ToneCurve
 from ..errors import InputError, UsageError
 from ..export.spaces import space_profile
 from ..files import FilePath, read_bytes
-from ..images.retag import EmbeddedProfile
+from ..images.metadata.retag import EmbeddedProfile
 from ..kernel.encoding import Space
 from ..kernel.transform import BandGains, Converter, Transform
 from ..models.resample import lattice

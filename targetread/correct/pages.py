@@ -9,11 +9,11 @@ from ..gains.map import Gains
 from ..gains.place import missing_flat, product
 from ..gains.surround import LightMeter, cell_mm, gains_from, no_resolution, size_mm
 from ..images.limits import damaged, decoding
-from ..images.metadata import resolution
-from ..images.orientation import sensed_shape
+from ..images.metadata.blocks import resolution
+from ..images.metadata.orientation import sensed_shape
 from ..images.page import Band, Page, Source, in_small_bands
 from ..images.provenance import capture_of
-from ..images.raw_facts import is_camera_raw
+from ..images.raw.facts import is_camera_raw
 from ..kernel.transform import transform_of
 from ..models.model import Model
 from ..notices import Notice, option
@@ -88,7 +88,7 @@ class PageConverters:
         pages = self.source.pages
         small = set()
         if len(pages) > 1:
-            from ..images.tiff import small_pages  # only a TIFF has several pages
+            from ..images.tiff.reader import small_pages  # only a TIFF has several pages
 
             small = set(small_pages(pages))
         return {level: page for page in pages if page not in small for level in (page, *page.subpages)}

@@ -12,15 +12,15 @@ from ..arrays import Pixels
 from ..errors import InputError
 from ..images.floats import check_scale, share_beyond_headroom
 from ..images.formats import FORMATS, Format
-from ..images.jpeg_writer import usual_quality
+from ..images.jpeg.writer import usual_quality
+from ..images.metadata.retag import EmbeddedProfile
+from ..images.metadata.tags import Tag
+from ..images.metadata.thumbnails import Thumbnails
 from ..images.page import Band, Page, Source, Storage, in_small_bands
 from ..images.provenance import TWELVE_BITS
-from ..images.retag import EmbeddedProfile
 from ..images.sink import Picture, Sink, picture_writer
-from ..images.tags import Tag
-from ..images.thumbnails import Thumbnails
-from ..images.tiff import pictures, small_pages
-from ..images.tiff_writer import DEFLATE, UNCOMPRESSED, TiffWriter, stored_as
+from ..images.tiff.reader import pictures, small_pages
+from ..images.tiff.writer import DEFLATE, UNCOMPRESSED, TiffWriter, stored_as
 from ..notices import Notice
 from .bands import in_order, rescaled
 from .pages import PageConverters, placed_bands

@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import InputError, UsageError
 from ..images.formats import FORMATS, Format, format_by_name
 from ..images.page import ALPHA, OTHER_CHANNEL, Page, Storage
-from ..images.tiff_writer import DEFLATE, JPEG, LZW, UNCOMPRESSED, WRITTEN_COMPRESSIONS
+from ..images.tiff.writer import DEFLATE, JPEG, LZW, UNCOMPRESSED, WRITTEN_COMPRESSIONS
 from ..notices import Notice
 from .output_space import OutputSpace, as_space
 

@@ -8,7 +8,7 @@ from ..arrays import Floats
 from ..color.lab import D50, xyz_to_lab
 from ..errors import InputError
 from ..files import FilePath
-from ..images.raw_facts import is_camera_raw
+from ..images.raw.facts import is_camera_raw
 from ..models.grey_axis import grey_axis
 from ..models.load import as_model
 from ..models.model import Model

@@ -16,9 +16,9 @@ from ..color.lab import D50
 from ..errors import InputError
 from ..files import FilePath
 from ..fitting.illuminant import estimate_light
-from ..images.directory import ASCII, LONG, SHORT, Directory, DirectoryWriter
-from ..images.dng_tags import DngTag
-from ..images.raw_facts import CAMERA_NAME
+from ..images.metadata.directory import ASCII, LONG, SHORT, Directory, DirectoryWriter
+from ..images.raw.dng_tags import DngTag
+from ..images.raw.facts import CAMERA_NAME
 from ..models.grey_axis import grey_axis
 from ..models.light import Light
 from ..models.model import Model

@@ -8,7 +8,7 @@ from ..errors import InputError
 from ..files import FilePath
 from ..gains.surround_fit import with_surround
 from ..images.load import ImageSource
-from ..images.raw_facts import is_camera_raw
+from ..images.raw.facts import is_camera_raw
 from ..models.light import named_light
 from ..models.model import Model, PatchErrors
 from ..notices import Notice, first_few, option, template_of

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..color.temperature import KELVIN_RANGE, kelvin_of
 from ..errors import InputError
-from ..images.raw_facts import color_matrix
+from ..images.raw.facts import color_matrix
 from ..models.grey_axis import grey_axis
 from ..models.light import Light
 from ..models.model import Model

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats
 from ..color.lab import chroma
 from ..errors import InputError
-from ..images.raw_facts import is_camera_raw
+from ..images.raw.facts import is_camera_raw
 from ..tables.readings import Readings, clipped_mask
 from .light import light_shapes
 from .prior import WAVELENGTHS_NM, camera_prior, estimated_spectra

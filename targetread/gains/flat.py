@@ -9,7 +9,7 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..images.image import Image, require_rgb
 from ..images.load import ImageSource, as_image
-from ..images.orientation import as_sensed
+from ..images.metadata.orientation import as_sensed
 from .coarse import Sampling
 from .map import Gains, Shape, centers
 

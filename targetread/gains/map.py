@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Integers
 from ..images.image import Image
-from ..images.orientation import upright
+from ..images.metadata.orientation import upright
 from ..images.page import rows_per_band
 
 Shape = tuple[int, int]

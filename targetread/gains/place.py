@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats
 from ..images.capture import Capture
 from ..images.image import Image
-from ..images.orientation import as_sensed, sensed_places, sensed_shape
+from ..images.metadata.orientation import as_sensed, sensed_places, sensed_shape
 from ..images.surround import Surround
 from ..notices import Notice, option
 from .flat import Flat

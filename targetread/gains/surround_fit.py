@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..images.image import Image
 from ..images.load import ImageSource, as_image
 from ..images.provenance import mismatches
-from ..images.raw_facts import is_camera_raw
+from ..images.raw.facts import is_camera_raw
 from ..images.surround import Surround
 from ..notices import Notice, option
 from ..tables.greys import grey_mask

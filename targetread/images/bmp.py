@@ -10,10 +10,10 @@ from PIL.BmpImagePlugin import BmpImageFile
 
 from ..arrays import Pixels
 from ..color.spaces import ToneCurve
-from .declared import SRGB_ENCODING, DeclaredEncoding, named
-from .directory import Directory
 from .limits import damaged
-from .metadata import with_blocks, with_resolution
+from .metadata.blocks import with_blocks, with_resolution
+from .metadata.declared import SRGB_ENCODING, DeclaredEncoding, named
+from .metadata.directory import Directory
 from .page import ALPHA, PALETTE_NOTE, Source
 from .whole import Claim, read_whole, whole_page
 

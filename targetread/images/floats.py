@@ -4,8 +4,8 @@ import numpy as np
 
 from ..arrays import Pixels
 from ..errors import InputError
-from .directory import Directory
-from .tags import Tag
+from .metadata.directory import Directory
+from .metadata.tags import Tag
 
 FLOAT_HEADROOM = 16
 """Times full scale. A lamp may pass four stops above white, but most of a picture does not."""

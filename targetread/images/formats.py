@@ -8,8 +8,8 @@ from typing import BinaryIO
 
 from ..errors import InputError
 from ..files import FilePath
-from .directory import DirectoryReader
-from .tags import Tag
+from .metadata.directory import DirectoryReader
+from .metadata.tags import Tag
 
 Format = str
 """A key of `FORMATS`."""
@@ -51,37 +51,39 @@ _PNM_SIGNATURE = rb"P[1-7][\s\d]+#|P[2-6]\s+\d+\s+\d+\s|P1\s+\d+\s+\d+\s[01\s]*\
 
 FORMATS: dict[Format, ImageFormat] = {
     # RAW comes before TIFF, with which some of its signatures begin.
-    "raw": ImageFormat("RAW", tuple(_RAW_SUFFIXES.split()), _RAW_SIGNATURE, "raw.open_raw", packed=False),
+    "raw": ImageFormat("RAW", tuple(_RAW_SUFFIXES.split()), _RAW_SIGNATURE, "raw.reader.open_raw", packed=False),
     "tiff": ImageFormat(
         "TIFF",
         (".tif", ".tiff", ".btf", ".tf8", ".ptif"),
         rb"II[*+]\0|MM\0[*+]",
-        "tiff.open_tiff",
+        "tiff.reader.open_tiff",
         depths=(8, 16, 32),
         packed=False,
     ),
-    "png": ImageFormat("PNG", (".png",), PNG_SIGNATURE, "png.open_png", "png_writer", depths=(8, 16), alpha=True),
+    "png": ImageFormat(
+        "PNG", (".png",), PNG_SIGNATURE, "png.reader.open_png", "png.writer", depths=(8, 16), alpha=True
+    ),
     "jpeg": ImageFormat(
         "JPEG",
         (".jpg", ".jpeg", ".jpe", ".jfif"),
         rb"\xff\xd8\xff",
-        "jpeg_reader.open_jpeg",
-        "jpeg_writer",
+        "jpeg.reader.open_jpeg",
+        "jpeg.writer",
         depths=(8,),
     ),
     "jp2": ImageFormat(
         "JPEG 2000",
         (".jp2", ".jpx", ".jpf", ".jph"),
         rb"\0\0\0\x0cjP  \r\n\x87\n",
-        "jp2.open_jp2",
-        "jp2_writer",
+        "jp2.reader.open_jp2",
+        "jp2.writer",
         depths=(8, 16),
         alpha=True,
     ),
     "j2k": ImageFormat(
-        "JPEG 2000", (".j2k", ".j2c", ".jpc"), rb"\xff\x4f\xff\x51", "jp2.open_codestream", becomes="jp2"
+        "JPEG 2000", (".j2k", ".j2c", ".jpc"), rb"\xff\x4f\xff\x51", "jp2.reader.open_codestream", becomes="jp2"
     ),
-    "jxl": ImageFormat("JPEG XL", (".jxl",), rb"\xff\x0a|\0\0\0\x0cJXL \r\n\x87\n", "jxl.open_jxl"),
+    "jxl": ImageFormat("JPEG XL", (".jxl",), rb"\xff\x0a|\0\0\0\x0cJXL \r\n\x87\n", "jxl.reader.open_jxl"),
     "webp": ImageFormat("WebP", (".webp",), rb"RIFF.{4}WEBP", "webp.open_webp"),
     "heif": ImageFormat("HEIC or AVIF", (".heic", ".heif", ".hif", ".avif"), _HEIF_SIGNATURE, "heif.open_heif"),
     "bmp": ImageFormat("BMP", (".bmp", ".dib"), _BMP_SIGNATURE, "bmp.open_bmp", packed=False),

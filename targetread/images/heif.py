@@ -13,10 +13,10 @@ import pi_heif
 from ..arrays import Pixels
 from ..notices import Notice
 from .boxes import Box, boxes
-from .declared import from_code_points
-from .directory import parse_exif
-from .metadata import with_blocks
-from .orientation import ORIENTATIONS, as_sensed, sensed_shape, upright, with_orientation
+from .metadata.blocks import with_blocks
+from .metadata.declared import from_code_points
+from .metadata.directory import parse_exif
+from .metadata.orientation import ORIENTATIONS, as_sensed, sensed_shape, upright, with_orientation
 from .page import ALPHA, PREMULTIPLIED_ALPHA, Source
 from .whole import FIRST_PICTURE_ONLY, THREADS, Claim, check_claim, read_whole, whole_page
 

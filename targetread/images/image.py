@@ -7,7 +7,7 @@ from typing import Literal
 from ..arrays import Pixels
 from ..errors import InputError
 from .capture import Capture
-from .declared import DeclaredEncoding
+from .metadata.declared import DeclaredEncoding
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,6 +17,8 @@ MAX_CHANNELS = 16
 """Colour, infrared and a few saved selections."""
 MAX_PAGES = 10_000
 """Of one TIFF, previews included. A thick book has a tenth as many."""
+MAX_PIXELS_PER_BYTE = 1024
+"""A blank JPEG still takes a bit for each block of 64 pixels, and a real picture in any format far more than this."""
 
 # Without a handler, Python prints these libraries' remarks on odd files. What matters in them we raise.
 for _library in ("tifffile", "imagecodecs"):

@@ -16,12 +16,12 @@ from .floats import check_scale, share_beyond_headroom
 from .formats import is_image
 from .image import Image, not_rgb
 from .limits import MAX_LOADED_PIXELS, check_size, decoding
-from .metadata import resolution
-from .orientation import orientation_of, upright
+from .metadata.blocks import resolution
+from .metadata.orientation import orientation_of, upright
+from .metadata.tags import Tag
 from .page import COLOR_CHANNELS, OTHER_CHANNEL, Source, gather
 from .provenance import TWELVE_BITS, VALUE_RANGE, capture_of, fits_twelve_bits, time_taken
 from .source import open_source
-from .tags import Tag
 
 __all__ = ["ImageSource", "as_image", "is_image", "load_image"]
 
@@ -46,7 +46,7 @@ def _usable(pixels: Pixels, full_scale: float) -> tuple[Pixels, float, list[Noti
 def _page_notes(source: Source) -> list[Notice]:
     if source.format != "tiff":
         return []
-    from .tiff import pictures
+    from .tiff.reader import pictures
 
     count = len(pictures(source.pages))
     text = f"The image has {count} pages, and only the first was read."

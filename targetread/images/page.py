@@ -9,10 +9,10 @@ import numpy as np
 
 from ..arrays import Pixels
 from ..notices import Notice
-from .declared import DeclaredEncoding, from_exif
-from .directory import Directory
 from .formats import Format
-from .tags import Tag
+from .metadata.declared import DeclaredEncoding, from_exif
+from .metadata.directory import Directory
+from .metadata.tags import Tag
 
 Color = Literal["rgb", "grey", "cmyk", "lab", "other"]
 COLOR_CHANNELS: dict[Color, int] = {"rgb": 3, "grey": 1, "cmyk": 4, "lab": 3, "other": 1}

@@ -9,11 +9,11 @@ from typing import BinaryIO
 import numpy as np
 
 from ..arrays import Pixels
-from .directory import Directory
 from .limits import MAX_CHANNELS, check_size, damaged
-from .metadata import with_text
+from .metadata.blocks import with_text
+from .metadata.directory import Directory
+from .metadata.tags import Tag
 from .page import ALPHA, COLOR_CHANNELS, OTHER_CHANNEL, Band, Color, Page, Source, rows_per_band
-from .tags import Tag
 from .whole import FIRST_PICTURE_ONLY, Claim, read_whole, whole_page
 
 MAX_HEADER_BYTES = 1 << 16

@@ -10,12 +10,12 @@ from ..color.icc import find_tag
 from ..notices import Notice
 from .capture import Capture
 from .ceiling import ceiling_of
-from .declared import DECLARED, SRGB_ENCODING
-from .directory import Directory
 from .image import Image
+from .metadata.declared import DECLARED, SRGB_ENCODING
+from .metadata.directory import Directory
+from .metadata.tags import Tag
 from .page import Source
-from .raw_facts import RAW_FACTS
-from .tags import Tag
+from .raw.facts import RAW_FACTS
 
 VALUE_RANGE = "value range"
 """The setting that a chart has when its 16-bit samples use only their lowest 12 bits."""

@@ -10,8 +10,8 @@ import numpy as np
 from ..arrays import Pixels
 from ..notices import Notice
 from .formats import FORMATS, Format
+from .metadata.retag import EmbeddedProfile
 from .page import Page, Source
-from .retag import EmbeddedProfile
 
 
 class Sink(Protocol):

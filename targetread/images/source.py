@@ -19,7 +19,7 @@ def _open(name: str, stream: BinaryIO, raw_decoding: Mapping[str, str]) -> Sourc
     found = sniff(stream, name)
     if found is None:
         raise not_an_image(name)
-    module, function = FORMATS[found].reader.split(".")
+    module, function = FORMATS[found].reader.rsplit(".", 1)
     read = getattr(import_module(f".{module}", __package__), function)
     source: Source = read(name, stream, raw_decoding) if found == "raw" else read(name, stream)
     return source

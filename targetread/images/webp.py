@@ -7,8 +7,8 @@ from typing import BinaryIO
 
 import imagecodecs
 
-from .directory import parse_exif
-from .metadata import with_blocks
+from .metadata.blocks import with_blocks
+from .metadata.directory import parse_exif
 from .page import ALPHA, Source
 from .whole import FIRST_PICTURE_ONLY, Claim, read_whole, whole_page
 

@@ -10,13 +10,11 @@ import numpy as np
 from ..arrays import Pixels
 from ..errors import InputError
 from ..notices import Notice
-from .limits import MAX_CHANNELS, MAX_LOADED_PIXELS, check_size, damaged
+from .limits import MAX_CHANNELS, MAX_LOADED_PIXELS, MAX_PIXELS_PER_BYTE, check_size, damaged
 from .page import COLOR_CHANNELS, Color, Page
 
 MAX_FILE_BYTES = 2 << 30
 """A gigapixel JPEG at the highest quality."""
-PIXELS_PER_BYTE = 1024
-"""A blank JPEG still takes a bit for each block of 64 pixels, and a real picture in any format far more than this."""
 BLANK_PIXELS = 36_000_000
 """Newer formats pack a blank picture into a few bytes, so up to A4 at 600 dpi any claim is believed."""
 
@@ -55,7 +53,7 @@ def read_whole(name: str, stream: BinaryIO) -> bytes:
 def check_claim(name: str, width: int, height: int, file_bytes: int) -> None:
     """Decoders set aside all the memory that a header asks for, and some fill a false claim with grey."""
     check_size(name, width, height, MAX_LOADED_PIXELS)
-    if width * height > max(BLANK_PIXELS, PIXELS_PER_BYTE * file_bytes):
+    if width * height > max(BLANK_PIXELS, MAX_PIXELS_PER_BYTE * file_bytes):
         cause = f"it claims to be {width:,} × {height:,} pixels in {file_bytes:,} bytes, so it is damaged or blank"
         raise InputError(name, cause, "Copy it again, or save it as a TIFF")
 

@@ -15,7 +15,7 @@ from ..files import FilePath, as_path, write_files
 from ..images.capture import Capture
 from ..images.image import Image
 from ..images.provenance import image_mismatches
-from ..images.raw_facts import is_camera_raw
+from ..images.raw.facts import is_camera_raw
 from ..tables.reference import Target
 from .inverse import invert
 from .light import Light

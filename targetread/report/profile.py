@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from ..arrays import Floats, Pixels
 from ..errors import UsageError
 from ..fitting.diagnosis import without_folders
-from ..images.raw_facts import RAW_FACTS
+from ..images.raw.facts import RAW_FACTS
 from ..models.inverse import invert
 from ..models.model import Accuracy, Model, PatchErrors
 from ..tables.greys import grey_mask

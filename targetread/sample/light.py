@@ -11,7 +11,7 @@ from ..gains.flat import MIDDLE, check_sizes, clipped_flat, measure_flat
 from ..gains.place import on_patches, place_warnings, shares, surround_gains
 from ..images.capture import Capture
 from ..images.image import Image
-from ..images.orientation import as_sensed, sensed_shape
+from ..images.metadata.orientation import as_sensed, sensed_shape
 from ..notices import Notice, option
 from ..tables.readings import Readings, clipped_mask
 from .agreement import QUADRATIC_FROM, terms, tone_correlation

@@ -27,7 +27,7 @@ from ..images.image import Image
 from ..images.load import read_image
 from ..images.page import Source
 from ..images.provenance import EXPOSURE_SETTINGS
-from ..images.raw_facts import is_camera_raw
+from ..images.raw.facts import is_camera_raw
 from ..models.decode import uncorrected_model
 from ..models.model import Model
 from ..models.stages import TableCurves

@@ -13,7 +13,7 @@ from ..files import FilePath, as_path, protect_inputs, write_files
 from ..fitting.fit import fit
 from ..gains.surround_fit import with_surround
 from ..images.load import ImageSource
-from ..images.raw_facts import is_camera_raw
+from ..images.raw.facts import is_camera_raw
 from ..models.model import Model
 from ..models.write import model_bytes
 from ..report.profile import profile_page

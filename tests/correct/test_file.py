@@ -27,7 +27,7 @@ def folder(tmp_path_factory):
     """With bands and "large" strips so small that little images have many."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("targetread.images.page.BAND_BYTES", 1000)
-        patch.setattr("targetread.images.tiff_bands.LARGE_STRIP_BYTES", 4000)
+        patch.setattr("targetread.images.tiff.bands.LARGE_STRIP_BYTES", 4000)
         yield tmp_path_factory.mktemp("files")
 
 

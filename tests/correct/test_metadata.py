@@ -94,7 +94,7 @@ def test_a_maker_note_keeps_its_offset_or_is_warned_of(tmp_path, monkeypatch):
     for suffix in SUFFIXES:
         result = tr.correct_file(REVERSING, tmp_path / "in.jpg", tmp_path / f"out.{suffix}")
         assert (offset(result.output), result.warnings) == (offset(tmp_path / "in.jpg"), ())
-    monkeypatch.setattr("targetread.images.retag.MAX_PINNED_OFFSET", 10)
+    monkeypatch.setattr("targetread.images.metadata.retag.MAX_PINNED_OFFSET", 10)
     result = tr.correct_file(REVERSING, tmp_path / "in.jpg", tmp_path / "out.tif")
     assert "maker note was moved" in result.warnings[0]
     assert note in result.output.read_bytes()

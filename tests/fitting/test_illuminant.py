@@ -8,7 +8,7 @@ import targetread as tr
 from simulator.spectra import XYZ_WEIGHTS, black_body
 from support.fitting import RAW, chart
 from targetread.color.temperature import kelvin_of, white_of
-from targetread.images.raw_facts import COLOR_MATRIX, as_text
+from targetread.images.raw.facts import COLOR_MATRIX, as_text
 from targetread.models.light import named_light
 
 SENSORS = simulator.CAMERA.sensors / black_body(5500)

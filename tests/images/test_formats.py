@@ -15,7 +15,7 @@ import tifffile
 import targetread as tr
 from support.images import REVERSING, assert_reversed, noise, read_tags, save_tiff, set_tags
 from targetread.images.boxes import box
-from targetread.images.jxl_header import parse_header
+from targetread.images.jxl.header import parse_header
 
 EIGHT, SIXTEEN = noise(dtype=np.uint8), noise()
 SMOOTH = cv2.resize(noise((3, 4, 3), np.uint8) // 2 + 60, (96, 64))

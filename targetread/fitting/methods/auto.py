@@ -8,7 +8,7 @@ import numpy as np
 from ...arrays import Floats
 from ...color.difference import de00
 from ...color.lab import xyz_to_lab
-from ...images.raw_facts import is_camera_raw
+from ...images.raw.facts import is_camera_raw
 from ...models.stages import evaluate
 from ...tables.readings import Readings
 from ..curves_matrix import CurvesMatrix, fit_curves_matrix

@@ -17,7 +17,7 @@ from ...arrays import Floats
 from ...color.difference import de00
 from ...color.lab import D50, xyz_to_lab
 from ...errors import InputError
-from ...images.raw_facts import is_camera_raw
+from ...images.raw.facts import is_camera_raw
 from ...models.stages import Polynomial, monomials
 from ...tables.greys import white_patch
 from ...tables.readings import Readings, clipped_mask

@@ -1,6 +1,6 @@
 """Every method that the readings can support, ranked by held-out ΔE00."""
 
-from ...images.raw_facts import is_camera_raw
+from ...images.raw.facts import is_camera_raw
 from ...notices import Message, option
 from ...tables.readings import Readings
 from ..comparison import Comparison, Plot, ResultTable, series

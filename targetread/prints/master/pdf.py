@@ -6,7 +6,7 @@ from pathlib import Path
 from ...errors import InputError, UsageError
 from ...files import FilePath
 from ...images.image import Image
-from ...images.pdfium import opened_pdf, page_pixels
+from ...images.pdf.pdfium import opened_pdf, page_pixels
 from ...notices import option
 
 RENDER_DPI, LONGEST_SIDE = 300, 12600

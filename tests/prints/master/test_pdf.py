@@ -11,7 +11,7 @@ import targetread as tr
 from simulator.labels import SEAL, SPOT_NAME, label_pdf
 from simulator.press import press_profile
 from support.prints import printed, scanned_wide, sheet_of
-from targetread.images import pdfium
+from targetread.images.pdf import pdfium
 from targetread.prints.master import ghostscript, pdf
 from targetread.prints.master.pdf_inks import read_inks
 

@@ -12,7 +12,7 @@ import tifffile
 
 import targetread as tr
 from support.images import REVERSING, assert_reversed, noise, save_tiff, srgb_device
-from targetread.images.tiff_writer import TiffSink
+from targetread.images.tiff.writer import TiffSink
 from targetread.workflow.batch.journal import JOURNAL_NAME
 
 NAMES = ["a.tif", "box 2/página.tif", "c.tif"]

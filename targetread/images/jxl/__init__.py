@@ -1,0 +1,1 @@
+"""Reading JPEG XL."""

@@ -1,0 +1,1 @@
+"""Pixels from PDF files."""

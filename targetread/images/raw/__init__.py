@@ -1,0 +1,1 @@
+"""Developing RAW files, DNG among them."""
