@@ -1,5 +1,6 @@
 """Spectra to XYZ for the CIE 1931 2° observer (CIE 15:2004, section 7)."""
 
+import threading
 import warnings
 from functools import cache
 from typing import Any
@@ -11,12 +12,13 @@ from .lab import D50
 
 _NANOMETRES = np.arange(360.0, 831.0)
 _CHUNK_ROWS = 2048
+_IMPORTING = threading.Lock()  # two threads in catch_warnings would restore each other's filters
 
 
 @cache
 def colour_science() -> Any:
     """The package `colour`. Importing it takes a second, and changes NumPy's print options and the warning filters."""
-    with np.printoptions(), warnings.catch_warnings(action="ignore"):
+    with _IMPORTING, np.printoptions(), warnings.catch_warnings(action="ignore"):
         import colour
     return colour
 

@@ -5,92 +5,38 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from ..arrays import Floats
 from ..charts.choice import ChartChoice
 from ..color.difference import de00
-from ..color.lab import D50, chroma
+from ..color.lab import D50
 from ..correct.adjustments import NO_ADJUSTMENTS, Adjustments
-from ..correct.balance import MOST_STOPS
 from ..correct.file import Correction
 from ..correct.highlights import ceilings
 from ..errors import InputError, TargetreadError, UsageError
 from ..files import write_files
-from ..fitting.fit import fit
+from ..fitting.frame import fit_frame
 from ..fitting.registry import find_method
-from ..fitting.validation import folds
 from ..gains.map import Gains
 from ..gains.place import gains_for, on_patches
 from ..images.capture import Capture
 from ..images.image import Image
 from ..images.load import read_image
 from ..images.page import Source
-from ..images.provenance import EXPOSURE_SETTINGS
-from ..images.raw.facts import is_camera_raw
 from ..models.decode import uncorrected_model
 from ..models.model import Model
-from ..models.stages import TableCurves
 from ..notices import Notice, as_notice, option
 from ..sample.light import light_notices
-from ..tables.readings import Readings, clipped_mask
+from ..tables.readings import Readings
 from ..tables.write import csv_bytes
 from .chart_pages import read_images
 
-FEWEST_PATCHES = 8
-"""To refit three gains: a third of a ColorChecker, so that no one patch decides them."""
 WORST_DE00 = 10.0
 """A chart still this far off after correction is spoiled, or the model is for another device."""
-SMALL_CHART = 50
-"""Patches. Up to here a flexible fit follows each patch's noise, and two frames of one scene then disagree."""
 MOST_BLOWN = 0.05
 """The share of a frame that may pass white without a warning: lamps and glints."""
 _PAST_WHITE = 1.05  # more than the chart's own white patch strays by noise
 _SAMPLES = 20_000
-_FOLDS = 4
-_RAMP = np.linspace(0, 1, 257) ** 2  # crowded toward black, where linear values lie
-
-
-def _grey_response(model: Model) -> Floats:
-    """The light that each value of `_RAMP` stands for, from 0 to 1 and strictly rising."""
-    light = np.maximum.accumulate(model.to_xyz(np.repeat(_RAMP[:, None], 3, axis=1))[:, 1])
-    return (light - light[0]) / max(light[-1] - light[0], 1e-9) + 1e-6 * _RAMP
-
-
-def _gain_curves(response: Floats, stops: Floats) -> TableCurves:
-    """Device values to those that each channel would have given under `stops` more light."""
-    inverse = TableCurves(np.tile(response, (3, 1)), np.tile(_RAMP, (3, 1)))
-    return TableCurves(inverse.outputs, inverse(response[:, None] * 2**stops).T)
-
-
-def _fit_gains(model: Model, response: Floats, rgb: Floats, lab: Floats) -> tuple[float, TableCurves]:
-    weights = 1 / (1 + np.outer(chroma(lab), [0.03] * 3))  # as in ΔE00, which lets the greys decide most
-
-    def misses(stops: Floats) -> Floats:
-        return ((model.to_lab(_gain_curves(response, stops)(rgb)) - lab) * weights).ravel()
-
-    found = least_squares(misses, np.zeros(3), bounds=(-MOST_STOPS, MOST_STOPS), loss="soft_l1", ftol=1e-5)
-    return found.cost, _gain_curves(response, found.x)
-
-
-def _rebalanced(model: Model, readings: Readings) -> tuple[Model, float]:
-    """`model` behind a gain for each channel, and its mean ΔE00 on patches that the gains had not seen."""
-    sound = readings.select(readings.usable & ~clipped_mask(readings))
-    if len(sound.ids) < FEWEST_PATCHES:
-        cause = f"only {len(sound.ids)} patches of its chart are neither clipped nor spoiled"
-        raise InputError(readings.name, cause, "Capture the frame again")
-    # The gains act on light. Where the device's values are a plain power of it, they may as well act on those.
-    fits = [
-        (response, *_fit_gains(model, response, sound.rgb, sound.lab)) for response in (_grey_response(model), _RAMP)
-    ]
-    response, _, curves = min(fits, key=lambda found: found[1])
-    errors = np.empty(len(sound.ids))
-    for unseen in folds(len(errors), _FOLDS):
-        _, trial = _fit_gains(model, response, sound.rgb[~unseen], sound.lab[~unseen])
-        errors[unseen] = de00(model.to_lab(trial(sound.rgb[unseen])), sound.lab[unseen])
-    settings = {name: value for name, value in model.capture.settings.items() if name not in EXPOSURE_SETTINGS}
-    capture = replace(model.capture, settings=settings)
-    return replace(model, stages=(curves, *model.stages), capture=capture, warnings=readings.warnings), errors.mean()
 
 
 def _blown(model: Model, absolute: Model, rgb: Floats, stops: float) -> tuple[Notice, ...]:
@@ -175,13 +121,7 @@ class FrameFitter:
 
     def _fit(self, image: Image, gains: Gains | None) -> tuple[Model, float, float]:
         readings = self._read(image, gains)
-        if self.base:
-            model, after = _rebalanced(self.base, readings)
-        else:
-            stiff = len(readings.ids) <= SMALL_CHART and not is_camera_raw(readings.capture)
-            model = fit(readings, self.method or ("steady" if stiff else "auto"))
-            assert model.held_out
-            after = model.held_out.mean_de00
+        model, after = fit_frame(readings, self.base, self.method)
         if not after <= (limit := self.max_error or WORST_DE00):
             cause = f"its chart would still be off by a mean ΔE00 of {after:.1f} after correction, over {limit:g}"
             remedy = (
