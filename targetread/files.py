@@ -11,11 +11,13 @@ from pathlib import Path
 from typing import Any, cast
 
 from .errors import InputError, OutputError, UsageError
+from .kinds import KINDS, kind_of, may_replace
 
 FilePath = str | os.PathLike[str]
 
 _NAME_KEPT = 40  # letters of up to four bytes, which leaves room in a name of 255
 _TEMPORARY = re.compile(r"\.(.+)\.[0-9a-f]{8}\.partial", re.DOTALL)
+_SAMPLED_BYTES = 4 << 20  # from each end of a file, to tell its kind; a mark lies in a header or a footer
 
 
 def as_path(given: object, wanted: str = "a file's path") -> Path:
@@ -151,15 +153,69 @@ def check_replaceable(target: Path) -> None:
         raise OutputError(target, "it is a pipe or a device", "Name a file to write")
 
 
+def _ends(path: Path) -> bytes:
+    """Enough of a file to tell its kind, and nothing if there is no such file. Raises OSError."""
+    try:
+        with path.open("rb") as stream:
+            opening = stream.read(_SAMPLED_BYTES)
+            stream.seek(max(len(opening), stream.seek(0, os.SEEK_END) - _SAMPLED_BYTES))
+            return opening + stream.read(_SAMPLED_BYTES)
+    except FileNotFoundError:
+        return b""
+
+
+def _check_kind(target: Path, kind: str | None) -> None:
+    """The guard of every output: it replaces only an empty file, or one of its own kind."""
+    check_replaceable(target)
+    try:
+        present = _ends(target)
+    except OSError as error:
+        raise unwritable(target, error) from error
+    if not may_replace(kind, present):
+        other = f" and is not {KINDS[kind].title}" if kind else ""
+        cause = f"it exists already{other}, so it was not overwritten"
+        raise OutputError(target, cause, "Choose another name, or delete that file")
+
+
+def _check_writable(target: Path) -> None:
+    """Try it in the nearest folder that exists, so that no folder is made for a job that may yet fail."""
+    folder = next((parent for parent in target.parents if os.path.lexists(parent)), target.parent)
+    trial = temporary_name(folder / target.name)
+    try:
+        trial.touch(exist_ok=False)
+        trial.unlink()
+        if os.name == "nt" and target.exists():  # Windows replaces no file that a spreadsheet has open
+            target.open("r+b").close()
+    except OSError as error:
+        raise unwritable(target, error) from error
+
+
+def check_outputs(paths: Mapping[Any, str], inputs: Iterable[object] = ()) -> None:
+    """Refuse, before a job begins, an output that is an input, would replace another kind, or cannot be written.
+
+    `paths` gives each output's kind, a key of `KINDS`. A path that is None, and an input that is no path, is ignored.
+    """
+    targets = {as_path(path): kind for path, kind in paths.items() if path}
+    protect_inputs(targets, inputs)
+    for target, kind in targets.items():
+        _check_kind(target, kind)
+        _check_writable(target)
+
+
 @contextmanager
 def replacing(path: FilePath) -> Iterator[Path]:
-    """A hidden temporary name beside `path`, renamed to it when the block succeeds and removed when not."""
+    """A hidden temporary name beside `path`, renamed to it when the block succeeds and removed when not.
+
+    A file of another kind than the one that was written is not replaced.
+    """
     target = as_path(path)
     check_replaceable(target)
     temporary = temporary_name(target)
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         yield temporary
+        if target.exists():
+            _check_kind(target, kind_of(_ends(temporary)))
         temporary.replace(target)
     except OSError as error:
         raise unwritable(path, error) from error
@@ -169,7 +225,9 @@ def replacing(path: FilePath) -> Iterator[Path]:
 
 
 def write_files(contents: Mapping[Any, bytes]) -> None:
-    """Write several files, keyed by path. None is put in place until all are written."""
+    """Write several files, keyed by path. None is put in place until all are written, and all may be."""
+    for path, data in contents.items():
+        _check_kind(as_path(path), kind_of(data))
     with ExitStack() as stack:
         for path, data in contents.items():
             stack.enter_context(replacing(path)).write_bytes(data)

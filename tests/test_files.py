@@ -3,7 +3,7 @@ import os
 import pytest
 
 import targetread as tr
-from targetread.files import protect_inputs, read_bytes, replacing, write_files
+from targetread.files import check_outputs, protect_inputs, read_bytes, replacing, write_files
 
 
 def test_a_failed_write_keeps_the_old_file_and_leaves_nothing_else(tmp_path):
@@ -50,3 +50,42 @@ def test_a_pipe_is_not_replaced(tmp_path):
     os.mkfifo(tmp_path / "pipe")
     with pytest.raises(tr.OutputError, match="pipe or a device"):
         write_files({tmp_path / "pipe": b"1"})
+
+
+MEASURED = b"file,region,L,a,b,sd_L,sd_a\r\n"
+REFERENCE = b"name,L,a,b\r\nA1,50,0,0\r\n"
+
+
+@pytest.mark.parametrize("present", [b"", MEASURED + b"monday.tif"])
+def test_an_empty_file_or_one_of_the_same_kind_is_replaced(tmp_path, present):
+    path = tmp_path / "table.csv"
+    path.write_bytes(present)
+    check_outputs({path: "measure-csv", None: "png"})
+    write_files({path: MEASURED})
+    assert path.read_bytes() == MEASURED
+
+
+@pytest.mark.parametrize("present", [REFERENCE, b"file,verdict,grade,mean_de00,p95_de00,", b"II*\0", b"\n"])
+def test_no_way_of_writing_replaces_another_kind(tmp_path, present):
+    path = tmp_path / "table.csv"
+    path.write_bytes(present)
+    with pytest.raises(tr.OutputError):
+        check_outputs({path: "measure-csv"})
+    with pytest.raises(tr.OutputError):
+        write_files({path: MEASURED, tmp_path / "second.csv": MEASURED})
+    with pytest.raises(tr.OutputError), replacing(path) as temporary:
+        temporary.write_bytes(MEASURED)
+    assert [(one, one.read_bytes()) for one in tmp_path.iterdir()] == [(path, present)]
+
+
+def test_the_early_check_leaves_nothing_behind(tmp_path):
+    check_outputs({tmp_path / "new/deeper/a.png": "png", tmp_path / "b.png": "png"})
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_early_check_refuses_an_input_and_a_place_that_cannot_be_written(tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.raises(tr.OutputError, match="an input"):
+        check_outputs({tmp_path / "file": "png"}, [tmp_path / "file"])
+    with pytest.raises(tr.OutputError, match="cannot be written"):
+        check_outputs({tmp_path / "file/below/a.png": "png"})

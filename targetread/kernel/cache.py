@@ -45,6 +45,7 @@ def keep(key: bytes, code: bytes) -> bool:
     """Whether there was a folder to keep it in."""
     for folder in folders():
         with suppress(OutputError, OSError):
+            (folder / _name(key)).unlink(missing_ok=True)  # a damaged one is of no kind that may be replaced
             write_files({folder / _name(key): _sealed(key, code)})
             return True
     return False
