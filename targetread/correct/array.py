@@ -11,14 +11,13 @@ import numpy as np
 from ..arrays import Pixels
 from ..errors import UsageError
 from ..files import FilePath
-from ..gains.flat import as_flat
 from ..gains.map import Gains
-from ..gains.place import gains_for, place_warnings
 from ..images.image import Image, require_rgb
-from ..images.load import ImageSource, array_scale, as_array, as_image, check_float_range
+from ..images.load import ImageSource, array_scale, as_array, check_float_range
 from ..images.page import BAND_BYTES
 from ..images.raw.facts import is_camera_raw
 from ..kernel.transform import BandGains, transform_of
+from ..models.device import Device, as_device
 from ..models.load import as_model
 from ..models.model import Model
 from ..notices import option
@@ -32,7 +31,7 @@ def _as_given(pixels: ImageSource, model: Model, dpi: float | None) -> Image:
     if dpi is not None and not (isinstance(dpi, Real) and 1 < dpi < math.inf):
         raise UsageError("", f"{dpi!r} is not a resolution", f"Give {option('dpi')} as pixels to the inch")
     if isinstance(pixels, str | os.PathLike | Image):
-        image = require_rgb(as_image(pixels, model.capture.raw_decoding))
+        image = require_rgb(Device(model).load(pixels))
         return replace(image, dpi=dpi or image.dpi)
     array = as_array(pixels)
     return Image(array, array_scale(array), dpi=dpi)
@@ -40,9 +39,10 @@ def _as_given(pixels: ImageSource, model: Model, dpi: float | None) -> Image:
 
 def _gains(model: Model, image: Image, flat: ImageSource | None) -> Gains | None:
     """As the pixels lie. An array has no place for warnings, so Python's own are raised."""
-    for notice in place_warnings(image, model.capture, flat):
+    device = as_device(model, flat)
+    for notice in device.unmet(image):
         warnings.warn(notice, stacklevel=3)
-    gains = gains_for(image, model.capture, as_flat(flat, model.capture.raw_decoding))
+    gains = device.gains(image)
     return gains and gains.turned(image.orientation)
 
 

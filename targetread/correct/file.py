@@ -10,14 +10,13 @@ import numpy as np
 
 from ..errors import UsageError
 from ..files import FilePath, protect_inputs, replacing
-from ..gains.flat import as_flat
 from ..images.formats import FORMATS, format_by_name
 from ..images.image import not_rgb
 from ..images.load import ImageSource
 from ..images.metadata.retag import EmbeddedProfile
 from ..images.page import Source
 from ..images.provenance import OUR_MARK, capture_of, mismatches, range_mismatch
-from ..images.source import open_source
+from ..models.device import as_device
 from ..models.load import as_model
 from ..models.model import Model
 from .adjustments import NO_ADJUSTMENTS, Adjustments, left_by_assigning
@@ -137,7 +136,8 @@ def correct_file(
     settings = Settings(as_space(space), None, depth, compression, quality, assign)
     protect_inputs([destination], [source, model, flat, space])
     model = as_model(model)
-    adjustments = Adjustments(as_flat(flat, model.capture.raw_decoding), exposure, as_white_balance(white_balance))
-    with open_source(source, model.capture.raw_decoding) as opened:
+    device = as_device(model, flat)
+    adjustments = Adjustments(device.flat, exposure, as_white_balance(white_balance))
+    with device.open(source) as opened:
         settings = _named_format(settings, opened, Path(destination))
         return write_corrected(model, opened, Path(destination), settings, processors(), lambda _: None, adjustments)

@@ -2,19 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 from ..arrays import Floats, Pixels
 from ..gains.map import Gains
-from ..gains.place import missing_flat, product
-from ..gains.surround import LightMeter, cell_mm, gains_from, no_resolution, size_mm
+from ..gains.place import Frame, product
+from ..gains.surround import LightMeter, size_mm
 from ..images.limits import damaged, decoding
 from ..images.metadata.blocks import resolution
-from ..images.metadata.orientation import sensed_shape
 from ..images.page import Band, Page, Source, in_small_bands
 from ..images.provenance import capture_of
 from ..images.raw.facts import is_camera_raw
 from ..kernel.transform import transform_of
+from ..models.device import Device
 from ..models.model import Model
 from ..notices import Notice, option
 from .adjustments import Adjustments
@@ -72,7 +72,7 @@ class PageConverters:
     def _place(self, picture: Page | None) -> Gains | None:
         if picture not in self._gains:
             self._gains = {page: gains for page, gains in self._gains.items() if page is self.source.main}
-            self._gains[picture] = product(self._flat(picture), self._surround(picture)) if picture else None
+            self._gains[picture] = self._gains_of(picture) if picture else None
         return self._gains[picture]
 
     @cached_property
@@ -100,26 +100,17 @@ class PageConverters:
             return self._wholes[page]
         return main if abs(page.width * main.height / (page.height * main.width) - 1) < ALIKE else None
 
-    def _flat(self, page: Page) -> Gains | None:
-        flat, turned = self.adjustments.flat, self.source.turned
-        self.warnings += missing_flat(self.model.capture, flat)
-        if flat is None:
-            return None
-        flat.check_size(sensed_shape((page.height, page.width), turned), self.source.name)
-        return flat.gains(self.model.capture.flat_area).turned(turned)
-
-    def _surround(self, page: Page) -> Gains | None:
-        surround, shape = self.model.capture.surround, (page.height, page.width)
-        if surround is None:
-            return None
-        if (size := size_mm(shape, resolution(page.tags))) is None:
-            self.warnings.append(no_resolution(surround))
-            return None
-        meter = LightMeter.of(shape, size, cell_mm(surround), surround.gamma, page.full_scale)
-        return gains_from(surround, self._light(in_small_bands(page), meter), size)
+    def _gains_of(self, page: Page) -> Gains | None:
+        shape = page.height, page.width
+        size = size_mm(shape, resolution(page.tags))
+        frame = Frame(self.source.name, shape, self.source.turned, size, page.full_scale, partial(self._light, page))
+        device = Device(self.model, self.adjustments.flat)
+        self.warnings += device.unmet(frame)
+        return device.gains(frame)
 
     def _light(self, page: Page, meter: LightMeter) -> Floats:
         """A first pass over the page. Holding back the rows that a surround spans would grow with the image."""
+        page = in_small_bands(page)
 
         def light(placed: tuple[int, Band]) -> Floats:
             return meter.part(placed[1](), placed[0])

@@ -1,6 +1,6 @@
 """A flat field: the light over the frame, from a capture of a blank card."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +8,6 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError
 from ..images.image import Image, require_rgb
-from ..images.load import ImageSource, as_image
 from ..images.metadata.orientation import as_sensed
 from .coarse import Sampling
 from .map import Gains, Shape, centers
@@ -115,10 +114,3 @@ def measure_flat(card: Image) -> Flat:
     if (misses > MARKED).mean() > MOST_MARKED or np.ptp(smooth, axis=(0, 1)).max() > np.log(MOST_RANGE):
         raise InputError(card.name, "the flat field is not blank", "Capture a plain card that fills the frame")
     return Flat(np.exp(smooth), shape, card.name)
-
-
-def as_flat(card: ImageSource | Flat | None, raw_decoding: Mapping[str, str] | None = None) -> Flat | None:
-    """The flat field that a caller gave, if any. A RAW file is developed as `raw_decoding` says."""
-    if card is None or isinstance(card, Flat):
-        return card
-    return measure_flat(as_image(card, raw_decoding))

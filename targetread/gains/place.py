@@ -1,6 +1,7 @@
-"""All that depends on the place in one image, as one `Gains`."""
+"""The gains that depend on the place in an image. `Device` composes them."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import reduce
 from operator import mul
 
@@ -13,8 +14,7 @@ from ..images.image import Image
 from ..images.metadata.orientation import as_sensed, sensed_places, sensed_shape
 from ..images.surround import Surround
 from ..notices import Notice, option
-from .flat import Flat
-from .map import Gains, centers
+from .map import Gains, Shape, centers
 from .surround import LightMeter, cell_mm, gains_from, no_resolution, size_mm
 
 _PATCH_POINTS = 3  # each way. The gains bend little within a patch.
@@ -26,33 +26,42 @@ def product(*factors: Gains | None) -> Gains | None:
     return reduce(mul, given) if given else None
 
 
-def missing_flat(chart: Capture, flat: object) -> tuple[Notice, ...]:
-    """The warning for a model that was made with a flat field and is used without one."""
-    if not chart.flat_area or flat is not None:
-        return ()
-    text = f"The model was made with a flat field, and without one the uneven light stays in. Give {option('flat')}."
-    return (Notice("flat-missing", text),)
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """What the gains need to know of one picture, whether it is whole in memory or is read in bands."""
+
+    name: str
+    shape: Shape
+    turned: int
+    """How its pixels were turned since the sensor saw them, as EXIF numbers it."""
+    size_mm: Floats | None
+    """Height and width. None where its resolution is not known."""
+    full_scale: float
+    light: Callable[[LightMeter], Floats]
+    """Passes all its pixels through a meter."""
 
 
-def _size_mm(image: Image) -> Floats | None:
-    return size_mm(sensed_shape(image.pixels.shape, image.orientation), (image.dpi, image.dpi) if image.dpi else None)
-
-
-def coarse_light(image: Image, gamma: ArrayLike, cell: float) -> tuple[Floats, Floats] | None:
-    """The light in cells of about `cell` millimetres as the sensor saw it, and the height and width that they fill.
-
-    None where the image's resolution is not known.
-    """
-    if (size := _size_mm(image)) is None:
-        return None
+def frame_of(image: Image) -> Frame:
+    """As the sensor saw it."""
     pixels = as_sensed(image.pixels, image.orientation)
-    meter = LightMeter.of(pixels.shape[:2], size, cell, gamma, image.full_scale)
-    return meter.whole([meter.part(pixels, 0)]), size
+    shape = sensed_shape(image.pixels.shape, image.orientation)
+    size = size_mm(shape, (image.dpi, image.dpi) if image.dpi else None)
+    return Frame(image.name, shape, 1, size, image.full_scale, lambda meter: meter.whole([meter.part(pixels, 0)]))
 
 
-def surround_gains(image: Image, surround: Surround) -> Gains | None:
-    """None where the image's resolution is not known."""
-    measured = coarse_light(image, surround.gamma, cell_mm(surround))
+def coarse_light(frame: Frame, gamma: ArrayLike, cell: float) -> tuple[Floats, Floats] | None:
+    """The light in cells of about `cell` millimetres, and the height and width that they fill.
+
+    None where the resolution is not known.
+    """
+    if frame.size_mm is None:
+        return None
+    return frame.light(LightMeter.of(frame.shape, frame.size_mm, cell, gamma, frame.full_scale)), frame.size_mm
+
+
+def surround_gains(frame: Frame, surround: Surround) -> Gains | None:
+    """None where the resolution is not known."""
+    measured = coarse_light(frame, surround.gamma, cell_mm(surround))
     return measured and gains_from(surround, *measured)
 
 
@@ -69,22 +78,12 @@ def on_patches(gains: Gains, image: Image, outlines: Floats) -> Floats:
     return gains.at(*shares(image, blend @ outlines)).mean(axis=1, dtype=float)
 
 
-def place_warnings(image: Image, chart: Capture, flat: object = None) -> tuple[Notice, ...]:
-    """What a model, whose `capture` is `chart`, needs for this image and does not get."""
-    unsized = (no_resolution(chart.surround),) if chart.surround and _size_mm(image) is None else ()
-    return (*missing_flat(chart, flat), *unsized)
-
-
-def gains_for(image: Image, chart: Capture, flat: Flat | None = None) -> Gains | None:
-    """What an image needs before a model whose `capture` is `chart`, or None where that is nothing."""
-    if flat:
-        flat.check_size(sensed_shape(image.pixels.shape, image.orientation), image.name)
-    around = surround_gains(image, chart.surround) if chart.surround else None
-    return product(around, flat.gains(chart.flat_area) if flat else None)
-
-
-def evened(image: Image, chart: Capture, flat: Flat | None = None) -> Image:
-    """The image with `gains_for` applied and `place_warnings` among its own. With no gains, its pixels stay."""
-    gains = gains_for(image, chart, flat)
-    warnings = (*image.warnings, *(notice.about(image.name) for notice in place_warnings(image, chart, flat)))
-    return replace(gains.applied(image) if gains else image, warnings=warnings)
+def place_warnings(frame: Frame, chart: Capture, *, has_flat: bool = False) -> tuple[Notice, ...]:
+    """What a model, whose `capture` is `chart`, needs for this frame and does not get."""
+    warnings = []
+    if chart.flat_area and not has_flat:
+        text = "The model was made with a flat field, and without one the uneven light stays in."
+        warnings.append(Notice("flat-missing", f"{text} Give {option('flat')}."))
+    if chart.surround and frame.size_mm is None:
+        warnings.append(no_resolution(chart.surround))
+    return tuple(warnings)

@@ -16,7 +16,7 @@ from ..images.surround import Surround
 from ..notices import Notice, option
 from ..tables.greys import grey_mask
 from ..tables.readings import Readings, clipped_mask
-from .place import on_patches, surround_gains
+from .place import frame_of, on_patches, surround_gains
 from .surround import no_resolution
 
 LEAST_STRENGTH = 0.02
@@ -110,7 +110,7 @@ def _taken_out(readings: Readings, surround: Surround, images: Sequence[Image]) 
     factors, notices = np.ones_like(readings.rgb), []
     for number in np.unique(readings.pages):
         here, image = readings.pages == number, images[number]
-        if gains := surround_gains(image, surround):
+        if gains := surround_gains(frame_of(image), surround):
             factors[here] = on_patches(gains, image, readings.outlines[here])
         else:
             notices.append(no_resolution(surround).about(image.name))

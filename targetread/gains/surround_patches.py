@@ -11,7 +11,7 @@ from ..arrays import Floats
 from ..images.image import Image
 from ..tables.readings import Readings
 from .map import Gains
-from .place import coarse_light, shares
+from .place import coarse_light, frame_of, shares
 from .surround import RADII_MM, blurred
 
 CELL_MM = 1.0
@@ -63,7 +63,7 @@ def fit_patches(
     assert readings.centers is not None and readings.pages is not None
     pages = []
     for number in np.unique(readings.pages):
-        if (measured := coarse_light(images[number], gamma, CELL_MM)) is None:
+        if (measured := coarse_light(frame_of(images[number]), gamma, CELL_MM)) is None:
             return None
         here = readings.pages == number
         pages.append((here, *measured, shares(images[number], readings.centers[here])))

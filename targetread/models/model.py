@@ -146,11 +146,11 @@ class Model:
 
         Also that it lacks the flat field that the model was made with, or the resolution that its surround needs.
         """
-        from ..gains.place import place_warnings
+        from ..gains.place import frame_of, place_warnings
         from ..images.load import as_image  # slow to import
 
         image = as_image(image, self.capture.raw_decoding)
-        return (*image_mismatches(self.capture, image), *place_warnings(image, self.capture))
+        return (*image_mismatches(self.capture, image), *place_warnings(frame_of(image), self.capture))
 
     def with_chart_white(self) -> "Model":
         """The model that makes the chart's white pure white, for pictures to look at.

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import ClassVar, Literal
 
 from ..errors import UsageError
 from ..files import FilePath
-from ..gains.flat import Flat
+from ..images.load import ImageSource
 from ..models.model import Model
 from ..notices import option
 
@@ -16,12 +16,15 @@ Region = tuple[float, float, float, float]
 SpotAims = Mapping[str, Sequence[float] | None]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class InspectOptions:
-    """The keywords of `inspect_print`."""
+    """What the sheets of a `Run` are held against, and how. Each field is as for `inspect_print`."""
 
-    model: Model | None = None
-    flat: Flat | None = None
+    _command: ClassVar[str] = "inspect"
+
+    master: ImageSource | None = None
+    model: Model | FilePath | None = None
+    flat: ImageSource | None = None
     limits: FilePath | None = None
     master_kind: MasterKind | None = None
     master_profile: FilePath | None = None

@@ -6,13 +6,10 @@ from functools import partial
 
 from ..errors import InputError, UsageError
 from ..files import FilePath
-from ..gains.flat import Flat, as_flat
-from ..gains.place import evened
 from ..images.image import Image
-from ..images.load import ImageSource, as_image
+from ..images.load import ImageSource
 from ..judge.limits import Limits, load_limits
-from ..models.decode import choose_model
-from ..models.load import as_model
+from ..models.device import Device, as_device
 from ..models.model import Model
 from ..notices import Message, Notice, option, template_of
 from .color.judging import Terms
@@ -42,6 +39,7 @@ class Standard:
     """All that the sheets of a run are held against."""
 
     settings: InspectOptions
+    device: Device
     limits: Limits
     master: Master | None = None
     refusal: str = ""
@@ -84,38 +82,30 @@ def inspect_print(
     >>> sheet.verdict, sheet.cast.name
     ('fail', 'too yellow')
     """
-    loaded, card = device_of(model, flat)
     settings = InspectOptions(
-        loaded,
-        card,
-        limits,
-        master_kind,
-        master_profile,
-        master_page,
-        neutrals,
-        spots,
-        printer_profile,
-        same_material,
-        by_paper,
+        master=master,
+        model=model,
+        flat=flat,
+        limits=limits,
+        master_kind=master_kind,
+        master_profile=master_profile,
+        master_page=master_page,
+        neutrals=neutrals,
+        spots=spots,
+        printer_profile=printer_profile,
+        same_material=same_material,
+        by_paper=by_paper,
     )
-    image = load_sheet(sample, settings)
-    return inspect_sheet(image, set_standard(master, image, settings))
+    device = as_device(model, flat)
+    image = device.load(sample)
+    return inspect_sheet(image, set_standard(settings, device, image))
 
 
-def device_of(model: Model | FilePath | None, flat: ImageSource | None) -> tuple[Model | None, Flat | None]:
-    loaded = None if model is None else as_model(model)
-    return loaded, as_flat(flat, loaded.capture.raw_decoding if loaded else None)
-
-
-def load_sheet(source: ImageSource, settings: InspectOptions) -> Image:
-    """A RAW file is developed as the model's chart was."""
-    return as_image(source, settings.model.capture.raw_decoding if settings.model else None)
-
-
-def set_standard(master: ImageSource | None, first: Image | None, settings: InspectOptions) -> Standard:
+def set_standard(settings: InspectOptions, device: Device, first: Image | None) -> Standard:
     """`first` is the first sample, which helps to tell what kind of master it is."""
+    master = settings.master
     limits = load_limits(settings.limits or ("neutral" if master is None else "print"))
-    standard = Standard(settings, limits)
+    standard = Standard(settings, device, limits)
     if master is None:
         if settings.describe_master:
             raise UsageError("", "a master is described but none is given", f"Add {option('master')}")
@@ -123,15 +113,16 @@ def set_standard(master: ImageSource | None, first: Image | None, settings: Insp
     if len(settings.neutrals):
         raise UsageError(option("neutrals"), "it is for a sheet that has no master", "Leave out one of the two")
     try:
-        return replace(standard, master=load_master(master, first, settings, partial(read_sheet, settings)))
+        return replace(standard, master=load_master(master, first, settings, partial(read_sheet, standard)))
     except (GhostscriptMissingError, _NoPaperError) as error:
         return replace(standard, refusal=Message(template_of(error)))
 
 
-def read_sheet(settings: InspectOptions, source: ImageSource) -> tuple[Sheet, tuple[str, ...]]:
-    image = load_sheet(source, settings)
-    model, notices = choose_model(image, settings.model)
-    even = evened(image, model.capture, settings.flat)
+def read_sheet(standard: Standard, source: ImageSource) -> tuple[Sheet, tuple[str, ...]]:
+    settings, device = standard.settings, standard.device
+    image = device.load(source)
+    model, notices = device.colors(image)
+    even = device.evened(image)
     sheet = scanned_sheet(image, model, even)
     clipping = clipping_warnings(sheet)
     warnings = even.warnings + notices + clipping
@@ -146,11 +137,11 @@ def read_sheet(settings: InspectOptions, source: ImageSource) -> tuple[Sheet, tu
 
 
 def inspect_sheet(image: Image, standard: Standard) -> Inspection:
-    master, settings = standard.master, standard.settings
+    master, settings, model = standard.master, standard.settings, standard.device.model
     if standard.refusal:
         return Inspection(image.name, "unjudged", standard.refusal, _limits=standard.limits)
     try:
-        sheet, warnings = read_sheet(settings, image)
+        sheet, warnings = read_sheet(standard, image)
     except _NoPaperError as error:
         reason = Message(f"{error.cause.capitalize()}. {template_of(error.remedy)}.")
         return Inspection(image.name, "unjudged", reason, _limits=standard.limits)
@@ -158,12 +149,7 @@ def inspect_sheet(image: Image, standard: Standard) -> Inspection:
         result = inspect_alone(sheet, settings.neutrals, standard.limits, by_paper=settings.by_paper)
     else:
         margin = 0.0
-        if (
-            master.kind == "artwork"
-            and settings.model
-            and is_photographic(settings.model)
-            and not settings.same_material
-        ):
+        if master.kind == "artwork" and model and is_photographic(model) and not settings.same_material:
             margin = PHOTOGRAPHIC_MARGIN
             warnings += (margin_notice(margin),)
         result = inspect_against(master, sheet, Terms(standard.limits, margin, settings.by_paper))

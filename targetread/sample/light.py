@@ -1,15 +1,13 @@
 """Uneven light across a chart: noticing it, and dividing it out."""
 
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..gains.flat import MIDDLE, check_sizes, clipped_flat, measure_flat
-from ..gains.place import on_patches, place_warnings, shares, surround_gains
-from ..images.capture import Capture
+from ..gains.flat import clipped_flat
+from ..gains.place import shares
 from ..images.image import Image
 from ..images.metadata.orientation import as_sensed, sensed_shape
 from ..notices import Notice, option
@@ -76,31 +74,9 @@ def light_notices(readings: Readings, shown: Floats | None = None) -> list[Notic
     return [Notice("uneven-light", text, excess=excess, toward=side)]
 
 
-def patch_gains(
-    image: Image, outlines: Floats, flat: Image | None, made: Capture | None
-) -> tuple[Floats, Capture, tuple[Notice, ...]]:
-    """(n, 3) factors for the patches' values, the image's capture with what they take out, and the warnings.
-
-    `made` is the capture of the model that the values are for. Without one, the chart's own mean light is kept.
-    """
-    factors: Floats = np.ones((len(outlines), 3))
-    capture = image.capture
-    if made and made.surround and (gains := surround_gains(image, made.surround)):
-        factors, capture = on_patches(gains, image, outlines), replace(capture, surround=made.surround)
-    if flat:
-        x, y = shares(image, outlines)
-        own = tuple(round(float(side), 4) for side in (x.min(), y.min(), x.max(), y.max()))
-        area = (made.flat_area or MIDDLE) if made else own
-        factors, capture = factors * _evening(flat, image, outlines, area), replace(capture, flat_area=area)
-    return factors, capture, place_warnings(image, made, flat) if made else ()
-
-
-def _evening(flat: Image, image: Image, outlines: Floats, area: tuple[float, ...]) -> Floats:
-    """A card that does not fill the frame still serves a chart in whose place it lay."""
-    card, shape = (sensed_shape(one.pixels.shape, one.orientation) for one in (flat, image))
-    check_sizes(card, shape, flat.name, image.name)
-    with suppress(InputError):
-        return on_patches(measure_flat(flat).gains(area), image, outlines)
+def evening_at_patches(flat: Image, image: Image, outlines: Floats) -> Floats:
+    """(n, 3) factors for a chart's patches, from a card that does not fill the frame but lay in the chart's place."""
+    shape = sensed_shape(image.pixels.shape, image.orientation)
     sensed = replace(flat, pixels=as_sensed(flat.pixels, flat.orientation))
     light = sample_patches(sensed, np.stack(shares(image, outlines), axis=-1) * shape[::-1] - 0.5).mean
     if light.max() >= 1 - AT_LIMIT:

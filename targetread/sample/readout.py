@@ -1,5 +1,6 @@
 """One placed page to Readings, with everything that is wrong with the capture put into words."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -17,7 +18,7 @@ from .agreement import QUADRATIC_FROM, tone_correlation
 from .borders import Surroundings, surroundings
 from .clipping import clipped
 from .faults import faults
-from .light import light_notices, patch_gains
+from .light import light_notices
 from .patches import SAMPLED_SHARE, Samples, sample_patches
 
 FEWEST_PIXELS = 25  # with fewer, noise and the neighbours' blur show in the mean
@@ -32,12 +33,14 @@ ADVICE: dict[Flag, str] = {
 UNEXPLAINED = "far from the usual colour, yet plainly visible, and kept. Check the chart for fading and shadows"
 
 
-def read_page(
-    image: Image, placement: Placement, xyz: Floats, measured: bool, flat: Image | None, made: Capture | None
-) -> Readings:
+PatchGains = Callable[[Image, Floats], tuple[Floats, Capture, tuple[Notice, ...]]]
+"""A device's `patch_gains`."""
+
+
+def read_page(image: Image, placement: Placement, xyz: Floats, measured: bool, patch_gains: PatchGains) -> Readings:
     """`xyz` has a row for each patch of the placement's layout, NaN where there is no reference colour.
 
-    `measured` says that those are this very chart's colours. `flat` and `made` are as for `patch_gains`.
+    `measured` says that those are this very chart's colours.
     """
     layout, outlines = placement.layout, placement.outlines(SAMPLED_SHARE)
     names = np.array(layout.ids, dtype=object)
@@ -50,7 +53,7 @@ def read_page(
     known = np.isfinite(expected[:, 0])
 
     samples = sample_patches(image, outlines)
-    gains, capture, place_notices = patch_gains(image, outlines, flat, made)
+    gains, capture, place_notices = patch_gains(image, outlines)
     rgb = samples.mean * gains
     top = ceiling_of(image)
     at_limit, ceiling = clipped(samples.pixels.reshape(len(rows), -1, 3) / top)

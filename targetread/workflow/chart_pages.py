@@ -12,8 +12,8 @@ from ..charts.pairing import UNPAIRED, paired_rows
 from ..charts.placement import Placement
 from ..detect.locate import locate
 from ..errors import InputError
-from ..images.capture import Capture
 from ..images.image import Image, require_rgb
+from ..models.device import Device
 from ..notices import Notice, first_few
 from ..sample.overlay import draw_overlay
 from ..sample.readout import read_page
@@ -42,16 +42,13 @@ class ChartImages:
 
 
 def read_images(
-    images: Sequence[Image],
-    choice: ChartChoice,
-    corners: Floats | None = None,
-    flat: Image | None = None,
-    made: Capture | None = None,
+    images: Sequence[Image], choice: ChartChoice, corners: Floats | None = None, device: Device | None = None
 ) -> ChartImages:
     """The pages of one chart, in any order. Captures of the same page are averaged.
 
-    `corners` is (images, 4, 2). `made` is the capture of the model that the values are for, if there is one.
+    `corners` is (images, 4, 2). The values are evened by the gains of `device`.
     """
+    device = device or Device()
     images = [_grey_or_rgb(image) for image in images]
     layout, placed, warnings = _locate_all(images, choice, corners)
     reference = choice.reference_for(layout)
@@ -66,11 +63,10 @@ def read_images(
     parts: list[Readings] = []
     by_page: dict[int, list[Readings]] = {}
     for index, (image, (number, placement)) in enumerate(zip(images, placed, strict=True)):
-        part = read_page(image, placement, xyz[layout.pages == number], measured, flat, made)
+        part = read_page(image, placement, xyz[layout.pages == number], measured, device.patch_gains)
         parts.append(replace(part, pages=np.full(len(part.ids), index)))
         by_page.setdefault(number, []).append(parts[-1])
-        if flat:  # the first image's light is kept in all
-            made = made or part.capture
+        device = replace(device, usual_area=part.capture.flat_area)  # the first image's light is kept in all
 
     if missing := [number + 1 for number in range(layout.page_count) if number not in by_page]:
         text = f"Of the chart's {layout.page_count} pages, these were not given: {first_few(missing)}."

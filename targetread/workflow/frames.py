@@ -18,12 +18,12 @@ from ..files import write_files
 from ..fitting.frame import fit_frame
 from ..fitting.registry import find_method
 from ..gains.map import Gains
-from ..gains.place import gains_for, on_patches
-from ..images.capture import Capture
+from ..gains.place import on_patches
 from ..images.image import Image
 from ..images.load import read_image
 from ..images.page import Source
 from ..models.decode import uncorrected_model
+from ..models.device import Device
 from ..models.model import Model
 from ..notices import Notice, as_notice, option
 from ..sample.light import light_notices
@@ -104,7 +104,7 @@ class FrameFitter:
         return model.with_chart_white() if self.chart_white else model, before, after
 
     def _gains(self, image: Image) -> Gains | None:
-        return gains_for(image, self.base.capture if self.base else Capture(), self.adjustments.flat)
+        return Device(self.base, self.adjustments.flat).gains(image)
 
     def _read(self, image: Image, gains: Gains | None) -> Readings:
         """The chart's values with the gains that the picture will get."""

@@ -6,10 +6,11 @@ from contextlib import suppress
 from ..errors import InputError
 from ..files import FilePath
 from ..images.load import ImageSource
+from ..models.device import as_device
 from ..models.model import Model
 from ..prints.result import Inspection
 from ..prints.settings import InspectOptions, MasterKind, Region, SpotAims
-from ..prints.standard import device_of, inspect_sheet, load_sheet, set_standard
+from ..prints.standard import inspect_sheet, set_standard
 from .runs import gather, refusal, write_run
 
 
@@ -38,28 +39,29 @@ def inspect_run(
     page with a plot of drift. `on_result` is called as each sheet is done.
     """
     sources = gather(samples, [master, model, limits, master_profile, printer_profile], csv, report, aids=[flat])
-    loaded, card = device_of(model, flat)
     settings = InspectOptions(
-        loaded,
-        card,
-        limits,
-        master_kind,
-        master_profile,
-        master_page,
-        neutrals,
-        spots,
-        printer_profile,
-        same_material,
-        by_paper,
+        master=master,
+        model=model,
+        flat=flat,
+        limits=limits,
+        master_kind=master_kind,
+        master_profile=master_profile,
+        master_page=master_page,
+        neutrals=neutrals,
+        spots=spots,
+        printer_profile=printer_profile,
+        same_material=same_material,
+        by_paper=by_paper,
     )
+    device = as_device(model, flat)
     opened = []  # the first sheet, held only until it is judged
     with suppress(InputError):  # it gets its row below
-        opened.append(load_sheet(sources[0], settings))
-    standard = set_standard(master, opened[0] if opened else None, settings)
+        opened.append(device.load(sources[0]))
+    standard = set_standard(settings, device, opened[0] if opened else None)
 
     def inspected(source: ImageSource) -> Inspection:
         try:
-            return inspect_sheet(opened.pop() if opened else load_sheet(source, settings), standard)
+            return inspect_sheet(opened.pop() if opened else device.load(source), standard)
         except InputError as error:
             name, reason = refusal(source, error)
             return Inspection(name, "unjudged", reason)

@@ -14,6 +14,7 @@ from ..fitting.fit import fit
 from ..gains.surround_fit import with_surround
 from ..images.load import ImageSource
 from ..images.raw.facts import is_camera_raw
+from ..models.device import as_device
 from ..models.model import Model
 from ..models.write import model_bytes
 from ..report.profile import profile_page
@@ -70,7 +71,7 @@ def profile(
     model_path, icc_path, readings_path, page_path, dcp_path = paths = _paths(as_path(output, "a name for the output"))
     protect_inputs([*paths, overlay], [*as_list(images), reference, chart, flat, test, surround])
     checked = None if test is None else as_readings(test)
-    read = read_inputs(images, reference, chart, corners, flat, edition)
+    read = read_inputs(images, reference, chart, corners, edition, as_device(None, flat, charts_only=True))
     readings = read.readings
     if not readings.usable.any():
         cause = f"the chart ({readings.chart}) has no built-in colours, so it needs its reference"

@@ -13,11 +13,10 @@ from ..arrays import Floats, Pixels
 from ..charts.choice import choose_chart
 from ..errors import UsageError
 from ..files import FilePath, protect_inputs, write_files
-from ..images.capture import Capture
 from ..images.image import Image, require_rgb
-from ..images.load import ImageSource, as_image, is_image
+from ..images.load import ImageSource, is_image
 from ..images.provenance import mismatches
-from ..models.load import as_model
+from ..models.device import Device, as_device
 from ..models.model import Model
 from ..notices import Notice
 from ..sample.overlay import stacked
@@ -59,9 +58,9 @@ def read_chart(
         raise UsageError("", "a model measures the chart, so a reference has no use", "Give one or the other")
     check_overlay_name(overlay)
     protect_inputs([output, overlay], [*as_list(images), reference, chart, flat, model])
-    model = None if model is None else as_model(model)
-    read = read_inputs(images, reference, chart, corners, flat, edition, model.capture if model else None)
-    readings = _measured(read, model) if model else read.readings
+    device = as_device(model, flat, charts_only=True)
+    read = read_inputs(images, reference, chart, corners, edition, device)
+    readings = _measured(read, device.model) if device.model else read.readings
     contents = {output: readings.to_bytes(Path(output).suffix)} if output else {}
     if overlay:
         contents[overlay] = overlay_bytes(read.overlays())
@@ -78,11 +77,10 @@ def read_inputs(
     reference: FilePath | Reference | None,
     chart: FilePath | None,
     corners: ArrayLike | None,
-    flat: ImageSource | None,
     edition: str | None,
-    made: Capture | None = None,
+    device: Device,
 ) -> ChartImages:
-    """From the arguments of `read_chart`. `made` is the capture of the model that the values are for."""
+    """From the arguments of `read_chart`."""
     sources = as_list(images)
     if not sources:
         raise UsageError("", "no image was given", "Name a scan or photo of the chart")
@@ -90,10 +88,10 @@ def read_inputs(
     if reference is None and len(tables) == 1 and len(sources) > 1:
         sources, reference = [source for source in sources if source is not tables[0]], tables[0]
     choice, points = choose_chart(chart, reference, edition), corner_points(corners, len(sources))
-    decoding = made.raw_decoding if made else None
-    loaded = [as_image(source, decoding) for source in sources]
-    blank = None if flat is None else as_image(flat, decoding)
-    read = read_images(loaded, choice, points, blank, made)
+    if device.model is None:  # a flat field keeps the chart's own light, which the model is then made for
+        device = replace(device, usual_area=())
+    loaded = [device.load(source) for source in sources]
+    read = read_images(loaded, choice, points, device)
     unused = [_profile_not_applied(image) for image in loaded if image.capture.embedded_profile]
     return replace(read, readings=replace(read.readings, warnings=(*read.readings.warnings, *dict.fromkeys(unused))))
 

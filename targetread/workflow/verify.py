@@ -12,15 +12,13 @@ from ..arrays import Floats
 from ..charts.choice import ChartChoice, choose_chart
 from ..errors import InputError, UsageError
 from ..files import FilePath, write_files
-from ..images.capture import Capture
 from ..images.image import Image
-from ..images.load import ImageSource, as_image
+from ..images.load import ImageSource
 from ..judge.audit import Audit, depth_of
 from ..judge.captures import Verification, judge_chart
 from ..judge.limits import Limits, load_limits
 from ..judge.noise import lightness_noise
-from ..models.decode import choose_model
-from ..models.load import as_model
+from ..models.device import Device, as_device
 from ..models.model import Model
 from ..notices import Notice, option
 from ..prints.color.material import PHOTOGRAPHIC_MARGIN, is_photographic
@@ -67,14 +65,12 @@ def verify(
     if patches and not csv:
         raise UsageError("", f"{option('patches')} shapes the CSV file", f"Name one with {option('csv')}")
     run = gather(captures, [reference, model, limits, chart], csv, report, aids=[flat])
-    device = None if model is None else as_model(model)
     verifier = _Verifier(
         load_limits(limits, grade),
-        device,
+        as_device(model, flat, charts_only=True),
         str(model) if isinstance(model, str | os.PathLike) else "",
         choose_chart(chart, reference, edition),
         corner_points(corners, 1),
-        None if flat is None else as_image(flat, device.capture.raw_decoding if device else None),
     )
     results = run.results(verifier, on_result)
     if patches:
@@ -88,19 +84,17 @@ class _Verifier:
     """All that the captures of one run have in common."""
 
     limits: Limits
-    model: Model | None
+    device: Device
     model_file: str
     choice: ChartChoice
     corners: Floats | None
-    flat: Image | None
 
     def __call__(self, source: ImageSource) -> Verification:
         image = readings = None
-        made = self.model.capture if self.model else Capture()
         try:
-            image = as_image(source, made.raw_decoding)
-            model, warnings = choose_model(image, self.model, grey=True)
-            readings = read_images([image], self.choice, self.corners, self.flat, made).readings
+            image = self.device.load(source)
+            model, warnings = self.device.colors(image, grey=True)
+            readings = read_images([image], self.choice, self.corners, self.device).readings
             result = self._judged(image, readings, model)
             result = replace(result, warnings=(*warnings, *result.warnings))
         except InputError as error:
@@ -121,7 +115,7 @@ class _Verifier:
         if result.readings and result.readings.target.origin == "nominal":
             text = "It was judged against the chart's nominal colours, from which this copy's may differ by several "
             yield Notice("nominal-colors", f"{text}ΔE00. Give its measured reference file.")
-        if result.strip and self.model and is_photographic(self.model):
+        if result.strip and self.device.model and is_photographic(self.device.model):
             text = f"The model was made on a photographic target, and misreads inks by about {PHOTOGRAPHIC_MARGIN:g} "
             text += "in a*b*. Profile from a strip or chart that was printed by the same process."
             yield Notice("photographic-model", text, margin=PHOTOGRAPHIC_MARGIN)
@@ -142,17 +136,17 @@ class _Verifier:
             target=target.description,
             batch=target.batch,
             model=self._model_in_words(image),
-            flat=self.flat.name if self.flat else "",
+            flat=self.device.flat_name,
         )
 
     def _model_in_words(self, image: Image) -> str:
-        if self.model is None and image.encoding:
+        if self.device.model is None and image.encoding:
             return "the encoding that the file declares"
-        if self.model is None:
+        if self.device.model is None:
             return "the embedded profile" if image.icc_profile else "none, so taken as sRGB"
-        held_out = self.model.held_out
+        held_out = self.device.model.held_out
         error = f", held-out mean ΔE00 {held_out.mean_de00:.2f}" if held_out else ""
-        return f"{self.model_file or 'given in memory'} ({self.model.method}{error})"
+        return f"{self.model_file or 'given in memory'} ({self.device.model.method}{error})"
 
 
 def _cmyk_of(readings: Readings, reference: Reference | None) -> Floats | None:

@@ -10,8 +10,8 @@ import targetread as tr
 from support.images import REVERSING, noise, save_tiff
 from targetread.charts.builtin import builtin_layout
 from targetread.color.lab import D50
-from targetread.gains.flat import as_flat
 from targetread.images.capture import Capture
+from targetread.models.device import as_device
 from targetread.models.stages import Polynomial
 
 LINEAR = replace(REVERSING, stages=(Polynomial.from_matrix(np.diag(D50)),))
@@ -63,7 +63,7 @@ def test_a_card_that_cannot_show_the_light_is_refused(card, cause):
 
 def test_a_card_of_very_few_pixels_is_no_fault():
     for shape in ((1, 1), (1, 9), (2, 300)):
-        np.testing.assert_allclose(as_flat(np.full((*shape, 3), 0.5)).gains().cells, 1, rtol=1e-4)
+        np.testing.assert_allclose(as_device(flat=np.full((*shape, 3), 0.5)).flat.gains().cells, 1, rtol=1e-4)
 
 
 def test_a_frame_and_its_flat_pair_as_the_sensor_saw_them_on_every_page(tmp_path):

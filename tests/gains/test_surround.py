@@ -15,7 +15,7 @@ import simulator
 import targetread as tr
 from support.images import REVERSING, noise, save_tiff
 from targetread.charts.find import find_layouts
-from targetread.gains.place import coarse_light
+from targetread.gains.place import coarse_light, frame_of
 from targetread.gains.surround_fit import with_surround
 from targetread.images.capture import Capture
 from targetread.images.image import Image
@@ -140,7 +140,7 @@ def test_memory_does_not_grow_with_the_image(tmp_path, monkeypatch):
 def test_a_ruling_counts_by_its_mean_light_whatever_its_period(period):
     ruling = np.where(np.arange(1200) % period < period / 2, 255, 0).astype(np.uint8)
     image = Image(np.broadcast_to(ruling[:, None], (48, 1200, 3)), 255, dpi=600)
-    assert coarse_light(image, [2.2] * 3, 24 * 25.4 / 600)[0].mean() == pytest.approx(0.5, abs=0.03)
+    assert coarse_light(frame_of(image), [2.2] * 3, 24 * 25.4 / 600)[0].mean() == pytest.approx(0.5, abs=0.03)
 
 
 def test_a_scanner_without_one_gets_none_and_is_told_so(table, letter):

@@ -9,6 +9,7 @@ import make_sheets
 from simulator.labels import TEA, grid, impose, label_plates, print_label
 from targetread import Image
 from targetread.export.spaces import space_profile
+from targetread.models.device import as_device
 from targetread.prints.settings import InspectOptions
 from targetread.prints.standard import inspect_sheet, set_standard
 
@@ -43,7 +44,7 @@ def blotched(lab, x_mm, y_mm, shift, size_mm=(20, 20)):
 
 def judge_against(master, **options):
     """A function that inspects sheets against one prepared master."""
-    standard = set_standard(master, None, InspectOptions(**options))
+    standard = set_standard(InspectOptions(master=master, **options), as_device(options.get("model")), None)
     return lambda image: inspect_sheet(image, standard)
 
 

@@ -15,7 +15,7 @@ from ...correct.settings import Settings
 from ...errors import InputError, OutputError, TargetreadError, UsageError
 from ...files import FilePath, replacing, temporary_name, unreadable
 from ...images.formats import is_image
-from ...images.source import open_source
+from ...models.device import Device
 from ...models.model import Model
 from ...notices import Notice, option, template_of
 
@@ -60,7 +60,7 @@ class Job:
 
     def _correct(self, source: Path, output: Path, threads: int, progress: Callable[[float], None]) -> Correction:
         given = self.model if isinstance(self.model, Model) else self.model.base
-        with open_source(source, given.capture.raw_decoding if given else None) as opened:
+        with Device(given).open(source) as opened:
             if isinstance(self.model, Model):
                 return write_corrected(self.model, opened, output, self.settings, threads, progress, self.adjustments)
             model, before, after = self.model(opened)

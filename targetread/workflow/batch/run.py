@@ -13,9 +13,8 @@ from ...correct.output_space import as_space
 from ...correct.settings import Compression, OutputFormat, Settings
 from ...errors import OutputError, TargetreadError
 from ...files import FilePath, as_path, as_paths, is_folder, protect_inputs, real_path, remove_temporaries
-from ...gains.flat import as_flat
 from ...images.load import ImageSource
-from ...models.load import as_model
+from ...models.device import as_device
 from ...models.model import Model
 from ...notices import Notice
 from ...version import __version__
@@ -154,9 +153,9 @@ def correct_batch(
     in_frames = EachChart(reference, chart, edition, method, max_error)
     if not each_chart:
         in_frames.check_unused()
-    model = None if model is None else as_model(model)
-    card = as_flat(flat, model.capture.raw_decoding if model else None)
-    adjustments = Adjustments(card, exposure, as_white_balance(white_balance), each_chart)
+    device = as_device(model, flat)
+    model = device.model
+    adjustments = Adjustments(device.flat, exposure, as_white_balance(white_balance), each_chart)
     job = make_job(model, white, in_frames, settings, adjustments)
     aids = [Path(given) for given in (flat, reference, chart) if isinstance(given, str | os.PathLike)]
     plan = plan_batch(as_paths(inputs), folder, settings, aids=aids, copy_others=copy_others)

@@ -11,14 +11,10 @@ from ...correct.adjustments import Adjustments
 from ...correct.balance import balance_warnings
 from ...errors import InputError, UsageError
 from ...files import FilePath, write_files
-from ...gains.flat import Flat, as_flat
-from ...gains.place import gains_for, place_warnings
-from ...images.capture import Capture
 from ...images.image import Image
-from ...images.load import ImageSource, as_image
+from ...images.load import ImageSource
 from ...images.provenance import mismatches
-from ...models.decode import choose_model
-from ...models.load import as_model
+from ...models.device import Device, as_device
 from ...models.model import Model
 from ...notices import Notice, first_few, option
 from ...tables.reference import Reference
@@ -79,12 +75,11 @@ def measure(
         cause = f"{option('reference')}, {option('chart')} and {option('edition')} describe a chart in each image"
         raise UsageError("", cause, f"Give {option('each_chart')} too, or leave them out")
     run = gather(images, [model, reference, chart], csv, None, aids=[mask, flat])
-    base = None if model is None else as_model(model)
-    card, fitter = as_flat(flat, base.capture.raw_decoding if base else None), None
+    device, fitter = as_device(model, flat), None
     if each_chart:
-        choice, adjustments = choose_chart(chart, reference, edition), Adjustments(card, each_chart=True)
-        fitter = FrameFitter(base, choice, chart_white=False, adjustments=adjustments)
-    results = run.results(_Meter(chosen, base, fitter, card), on_result)
+        choice, adjustments = choose_chart(chart, reference, edition), Adjustments(device.flat, each_chart=True)
+        fitter = FrameFitter(device.model, choice, chart_white=False, adjustments=adjustments)
+    results = run.results(_Meter(chosen, device, fitter), on_result)
     if csv:
         write_files({csv: _csv(results, chosen.names)})
     return results
@@ -95,28 +90,26 @@ class _Meter:
     """All that the images of one run have in common."""
 
     regions: Rectangles | Labels
-    model: Model | None
+    device: Device
     fitter: FrameFitter | None
-    flat: Flat | None
 
     def __call__(self, source: ImageSource) -> Measurement:
-        capture = self.model.capture if self.model else Capture()
         try:
-            return self._measured(as_image(source, capture.raw_decoding), capture)
+            return self._measured(self.device.load(source))
         except InputError as error:
             name, reason = refusal(source, error)
             return Measurement(name, error=reason)
 
-    def _measured(self, image: Image, capture: Capture) -> Measurement:
+    def _measured(self, image: Image) -> Measurement:
         self.regions.check(image)
-        gains = gains_for(image, capture, self.flat)
-        warnings = [*image.warnings, *(one.about(image.name) for one in place_warnings(image, capture, self.flat))]
+        gains = self.device.gains(image)
+        warnings = [*image.warnings, *(one.about(image.name) for one in self.device.unmet(image))]
         if self.fitter:
             model, _, chart_de00 = self.fitter.for_image(image)
             expected = self.fitter.adjustments.expected(model.capture)
             warnings += [*model.warnings, *(one.about(image.name) for one in mismatches(expected, image.capture))]
         else:
-            model, chosen = choose_model(image, self.model, grey=True)
+            model, chosen = self.device.colors(image, grey=True)
             warnings, chart_de00 = [*warnings, *chosen], math.nan
             warnings += [one.about(image.name) for one in balance_warnings(model, image.capture, option("each_chart"))]
         colors = region_colors(image, self.regions, model, gains)

@@ -12,9 +12,10 @@ from targetread.color.lab import xyz_to_lab
 from targetread.export.spaces import space_profile
 from targetread.images.surround import Surround
 from targetread.models.decode import SRGB_MODEL
+from targetread.models.device import Device
 from targetread.prints.master.gamut import offset_gamut, printer_gamut
 from targetread.prints.settings import InspectOptions
-from targetread.prints.standard import read_sheet
+from targetread.prints.standard import read_sheet, set_standard
 
 PAPER = (93, 1, -6)
 
@@ -69,7 +70,7 @@ def test_a_models_surround_is_removed():
 
 
 def read_middle(image, model):
-    sheet, _ = read_sheet(InspectOptions(model), image)
+    sheet, _ = read_sheet(set_standard(InspectOptions(), Device(model), None), image)
     return xyz_to_lab(sheet.to_xyz(sheet.linear[80, 80]))[0]
 
 
