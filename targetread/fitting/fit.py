@@ -9,6 +9,7 @@ from ..files import FilePath
 from ..gains.surround_fit import with_surround
 from ..images.load import ImageSource
 from ..images.raw.facts import is_camera_raw
+from ..models.coverage import outermost
 from ..models.light import named_light
 from ..models.model import Model, PatchErrors
 from ..notices import Notice, first_few, option, template_of
@@ -168,6 +169,7 @@ def fit(
         target=readings.target,
         light=named,
         white_warnings=white.warnings,
+        chart_rgb=outermost(used.rgb),
     )
     if is_camera_raw(readings.capture):
         model, doubts = with_light(model)

@@ -10,6 +10,7 @@ from ..color.difference import de00
 from ..color.lab import chroma
 from ..errors import InputError
 from ..images.provenance import EXPOSURE_SETTINGS
+from ..models.coverage import chart_values
 from ..models.model import Model
 from ..models.stages import TableCurves
 from ..tables.readings import Readings, clipped_mask
@@ -63,4 +64,9 @@ def rebalanced(model: Model, readings: Readings) -> tuple[Model, float]:
         errors[unseen] = de00(model.to_lab(trial(sound.rgb[unseen])), sound.lab[unseen])
     settings = {name: value for name, value in model.capture.settings.items() if name not in EXPOSURE_SETTINGS}
     capture = replace(model.capture, settings=settings)
-    return replace(model, stages=(curves, *model.stages), capture=capture, warnings=readings.warnings), errors.mean()
+    known = chart_values(model)
+    chart_rgb = None if known is None else TableCurves(curves.outputs, curves.inputs)(known)
+    stages = (curves, *model.stages)
+    return replace(
+        model, stages=stages, capture=capture, warnings=readings.warnings, chart_rgb=chart_rgb
+    ), errors.mean()

@@ -37,8 +37,10 @@ MAX_TERMS = 256
 MAX_POWER = 16
 MAX_CURVE_POINTS = 65536
 MAX_GRID_LEVELS = 256
+MAX_CHART_VALUES = 1024
 
 _WILDEST_LAB = 1e30  # ΔE00 takes seventh powers, which must not overflow
+_WILDEST_RGB = 1e4  # past any float image, and still finite through every stage
 _PROBES = np.indices((3, 3, 3)).reshape(3, -1).T / 2
 
 
@@ -169,6 +171,14 @@ def _light(part: _Part) -> Light | None:
     return Light(kelvin, part["estimated"].value)
 
 
+def _chart_rgb(part: _Part) -> Floats | None:
+    if part.value is None:
+        return None
+    values = part.numbers(range(1, MAX_CHART_VALUES + 1), 3)
+    part.require(np.abs(values).max() < _WILDEST_RGB, "hold device values")
+    return values
+
+
 def _flat_area(part: _Part) -> tuple[float, ...]:
     if part.value in (None, []):
         return ()
@@ -217,6 +227,7 @@ def parse_model(data: bytes, path: FilePath) -> Model:
         warnings=_warnings(root["warnings"], records),
         light=_light(root["light"]),
         white_warnings=() if root["white_warnings"].value is None else _warnings(root["white_warnings"], records),
+        chart_rgb=_chart_rgb(root["chart_rgb"]),
     )
     root["white"].require(((model.white > 1e-3) & (model.white < 1e6)).all(), "be positive, with Y near 100")
     with np.errstate(all="ignore"):

@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats, Pixels
 from ..color.adaptation import bradford
 from ..color.difference import de00
-from ..color.lab import D50, xyz_to_lab
+from ..color.lab import D50, lab_to_xyz, xyz_to_lab
+from ..color.spaces import SRGB
+from ..display import card_html, swatches_html
 from ..errors import UsageError
 from ..files import FilePath, as_path, write_files
 from ..images.capture import Capture
@@ -103,6 +105,29 @@ class Model:
     """That of a camera's chart shot."""
     white_warnings: tuple[str, ...] = ()
     """What `with_chart_white` makes white, when that is not simply the chart's white as it was captured."""
+    chart_rgb: Floats | None = None
+    """(n, 3) the device values of the outermost patches that were fitted. They bound what the model vouches for."""
+
+    def __repr__(self) -> str:
+        facts = [self.method, self.chart]
+        if self.held_out:
+            facts.append(f"held-out mean ΔE00 {self.held_out.mean_de00:.2f}")
+        if self.warnings:
+            facts.append(f"warnings: {len(self.warnings)}")
+        return f"<Model: {', '.join(filter(None, facts))}>"
+
+    def _repr_html_(self) -> str:
+        facts = {"Device": self.capture.device, "Chart": self.chart, "Reference": self.target.description}
+        for name, errors in (("Held-out ΔE00", self.held_out), ("Fitted ΔE00", self.fitted)):
+            facts[name] = f"mean {errors.mean_de00:.2f}, max {errors.max_de00:.2f}" if errors else ""
+        picture = ""
+        if patches := self.patches:
+            facts["Quality"] = f"{self.quality}. {self.scope}"
+            facts["Patches"] = "the reference above, the held-out prediction below"
+            labels = [f"{name}: ΔE00 {error:.1f}" for name, error in zip(patches.ids, patches.de00, strict=True)]
+            halves = (SRGB.from_xyz(lab_to_xyz(lab)) for lab in (patches.reference_lab, patches.predicted_lab))
+            picture = swatches_html(labels, *halves)
+        return card_html(f"Model: {self.method}", facts, self.warnings, picture)
 
     @property
     def quality(self) -> Quality | None:

@@ -54,6 +54,8 @@ def model_bytes(model: Mapping[str, Any]) -> bytes:
     notices = _notices(list(dict.fromkeys((*model["warnings"], *model["white_warnings"]))))
     document = _needed({"format": "targetread-model", "version": version, **model, "notices": notices})
     document["capture"] = _needed(vars(model["capture"]))
+    if (chart_rgb := document.pop("chart_rgb")) is not None:
+        document["chart_rgb"] = chart_rgb
     if patches := model["patches"]:
         labs = {key: np.round(getattr(patches, key), PATCH_DECIMALS) for key in ("reference_lab", "predicted_lab")}
         document["patches"] = {"ids": patches.ids, **labs}

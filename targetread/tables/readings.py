@@ -8,10 +8,11 @@ import numpy as np
 
 from ..arrays import Floats, Integers, Mask
 from ..color.lab import xyz_to_lab
+from ..display import card_html, swatches_html
 from ..errors import UsageError
 from ..files import FilePath, as_path, write_files
 from ..images.capture import Capture
-from ..notices import to_record
+from ..notices import first_few, to_record
 from .reference import Target
 from .saving import (
     BAND_PREFIX,
@@ -68,6 +69,18 @@ class Readings:
     """(n, bands) reference reflectances in 0..1, where the reference gives them; NaN for a patch that has none."""
     wavelengths: Floats | None = None
     """(bands,) in nm, rising."""
+
+    def __repr__(self) -> str:
+        facts = [f"{len(self.ids)} patches", self.chart, f"{self.usable.sum()} usable"]
+        if self.warnings:
+            facts.append(f"warnings: {len(self.warnings)}")
+        return f"<Readings of {first_few([self.name])}: {', '.join(filter(None, facts))}>"
+
+    def _repr_html_(self) -> str:
+        facts = {"Device": self.capture.device, "Chart": self.chart, "Reference": self.target.description}
+        facts["Patches"] = f"{len(self.ids)}, of which {self.usable.sum()} are usable; shown as their device values"
+        labels = [" ".join([name, *flags]) for name, flags in zip(self.ids, self.flags, strict=True)]
+        return card_html(f"Readings of {self.name}", facts, self.warnings, swatches_html(labels, self.rgb))
 
     @property
     def lab(self) -> Floats:
