@@ -10,6 +10,7 @@ from ..color.lab import xyz_to_lab
 from ..errors import InputError
 from ..files import FilePath, read_bytes
 from ..tables.ids import canonical_id
+from ..text import decode_text
 from .layout import MOST_PATCHES, Layout
 
 MOST_BYTES = 16 << 20
@@ -17,7 +18,7 @@ NO_LABEL = "_"
 
 
 def load_cht(path: FilePath) -> Layout:
-    lines = [line.split() for line in read_bytes(path, MOST_BYTES, "chart file").decode("latin-1").splitlines()]
+    lines = [line.split() for line in decode_text(read_bytes(path, MOST_BYTES, "chart file")).splitlines()]
     try:
         return _layout(Path(path), [words for words in lines if words])
     except ValueError as error:

@@ -9,6 +9,7 @@ from typing import BinaryIO
 import numpy as np
 
 from ..arrays import Pixels
+from ..text import decode_text
 from .limits import MAX_CHANNELS, check_size, damaged
 from .metadata.blocks import with_text
 from .metadata.directory import Directory
@@ -93,7 +94,5 @@ def open_pnm(name: str, stream: BinaryIO) -> Source:
     else:
         page = _binary_page(name, stream, header, claim)
     comments = b"\n".join(comment[1:].strip() for comment in re.findall(_COMMENT, header))
-    page = replace(
-        page, full_scale=top, tags=with_text(Directory(), Tag.DESCRIPTION, comments.decode(errors="replace"))
-    )
+    page = replace(page, full_scale=top, tags=with_text(Directory(), Tag.DESCRIPTION, decode_text(comments)))
     return Source(name, "pnm", (page,), page)

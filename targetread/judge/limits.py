@@ -1,6 +1,5 @@
 """Sets of limits, and the TOML files that hold them."""
 
-import codecs
 import math
 import os
 import tomllib
@@ -13,6 +12,7 @@ from typing import Any, TypeVar
 from ..errors import InputError, OutputError, UsageError
 from ..files import FilePath, read_bytes, write_files
 from ..notices import option
+from ..text import decode_text
 from .formulas import FORMULAS, Formula
 
 FORMAT = "targetread-limits"
@@ -145,10 +145,7 @@ def parse_limits(data: bytes, path: FilePath) -> Limits:
 
 def _text(data: bytes) -> str:
     """TOML is UTF-8, but Notepad and PowerShell save edited files in other ways too."""
-    try:
-        text = data.decode("utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", "replace")
+    text = decode_text(data)
     lines = text.rstrip("\x1a").replace("\xa0", " ").splitlines()  # a web page leaves no-break spaces in pasted text
     if max(map(len, lines), default=0) > MAX_LINE_LENGTH:
         raise ValueError(f"a line is longer than the limit of {MAX_LINE_LENGTH} characters")

@@ -1,6 +1,5 @@
 """Telling a file's format by its content, whatever its name."""
 
-import codecs
 import csv
 import gzip
 import io
@@ -9,6 +8,7 @@ import zlib
 
 from ..errors import InputError
 from ..notices import option
+from ..text import decode_text
 from .cgats import is_cgats, parse_cgats
 from .delimited import parse_delimited
 from .table import MOST_BYTES, MOST_LINE_LENGTH, MOST_ROWS, Table, check_size, past_limit
@@ -34,12 +34,10 @@ _OTHER_KINDS = (
     ),
 )
 _ZIP = b"PK\x03\x04"
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
+# XML states its own encoding. One that says Unicode or Latin-1 is often Windows-1252, and is left to `decode_text`.
+_XML_CODE_PAGE = re.compile(
+    rb"(?i)\s*<\?xml[^>]*encoding=.(windows-125[0-8]|iso-8859-(?:[2-9]|1[3-6])|koi8-[ru]|shift_jis|euc-jp|euc-kr|"
+    rb"gb2312|gbk|gb18030|big5)\b"
 )
 
 
@@ -54,19 +52,11 @@ def _gunzipped(data: bytes, name: str) -> bytes:
 
 
 def _decoded(data: bytes, name: str) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding, "replace")
-    head = data[:400]
-    for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
-        if head[offset::2].count(0) > len(head) / 3:
-            return data.decode(encoding, "replace")
-    if data[:4096].rstrip(b"\0").count(0) > 4:  # a stray NUL is no sign of a binary file
+    stated = _XML_CODE_PAGE.match(data[:400])
+    text = decode_text(data, stated[1].decode("ascii") if stated else None)
+    if text[:4096].rstrip("\0").count("\0") > 4:  # a stray NUL is no sign of a binary file
         raise InputError(name, "it is not a text file or a workbook", USE_A_TABLE)
-    try:
-        return data.decode()
-    except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")
+    return text
 
 
 def _check_lines(text: str, name: str) -> None:
@@ -85,7 +75,7 @@ def _by_content(data: bytes, name: str) -> list[Table]:
     for signature, kind, remedy in _OTHER_KINDS:
         if re.match(signature, data[:400]):
             raise InputError(name, f"it is {kind}, not a table", remedy)
-    text = _decoded(data, name).rstrip("\0\x1a\r\n").lstrip("\ufeff")
+    text = _decoded(data, name).rstrip("\0\x1a\r\n")
     if re.match(r"\s*<(?:[?!]|(?:\w+:)?(?i:cxf))", text):
         from .cxf import parse_cxf
 

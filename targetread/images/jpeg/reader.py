@@ -9,6 +9,7 @@ import imagecodecs
 import numpy as np
 
 from ...arrays import Pixels
+from ...text import decode_text
 from ..limits import MAX_LOADED_PIXELS, MAX_PIXELS_PER_BYTE, check_size, damaged
 from ..metadata import jpeg_segments
 from ..metadata.directory import Directory
@@ -36,7 +37,7 @@ def _own_metadata(parts: Sequence[Segment], tags: Directory) -> tuple[str, ...]:
     ]
     names = {f"APP{marker[0] - 0xE0}" for marker, _ in others if marker != COMMENT}
     # A comment becomes the description, but only where there is none.
-    comments = (text.strip(b"\0").strip().decode(errors="replace") for text in contents(parts, (COMMENT, b"")))
+    comments = (decode_text(text.strip(b"\0").strip()) for text in contents(parts, (COMMENT, b"")))
     if any(comment not in tags.text(Tag.DESCRIPTION) for comment in comments):
         names.add("comment")
     return tuple(sorted(names))

@@ -10,6 +10,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import BinaryIO
 
+from ...text import decode_text
 from .tags import Tag
 
 BYTE, ASCII, SHORT, LONG, RATIONAL, UNDEFINED, POINTER, LONG8, POINTER8 = 1, 2, 3, 4, 5, 7, 13, 16, 18
@@ -58,11 +59,7 @@ class Directory:
         return self.fields[tag].data if tag in self.fields else b""
 
     def text(self, tag: int) -> str:
-        data = self.data(tag).partition(b"\0")[0].strip()
-        try:
-            return data.decode()
-        except UnicodeDecodeError:
-            return data.decode("latin-1")
+        return decode_text(self.data(tag).partition(b"\0")[0].strip())
 
     def numbers(self, tag: int) -> list[float]:
         if tag not in self.fields:

@@ -8,6 +8,7 @@ from contextlib import suppress
 import imagecodecs
 
 from ...arrays import Pixels
+from ...text import decode_text
 from ..limits import MAX_PIXELS_PER_BYTE
 from .blocks import with_blocks, with_resolution, with_text
 from .directory import Directory, parse_exif
@@ -110,4 +111,4 @@ def jpeg_tags(parts: Sequence[Segment]) -> Directory:
         unit, across, down = struct.unpack_from(">BHH", jfif, 2)
         scale = {1: 1, 2: 2.54}.get(unit, 0)
         tags = with_resolution(tags, across * scale, down * scale)
-    return with_text(tags, Tag.DESCRIPTION, comment.decode(errors="replace"))
+    return with_text(tags, Tag.DESCRIPTION, decode_text(comment.rstrip(b"\0")))

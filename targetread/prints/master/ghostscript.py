@@ -15,8 +15,9 @@ from ...arrays import Floats, Pixels
 from ...errors import InputError
 from ...files import FilePath
 from ...images.image import Image
+from ...text import decode_text
 from .pdf import render_dpi
-from .pdf_inks import PageInks, spot_name
+from .pdf_inks import PageInks
 from .plates import PROCESS_INKS
 
 MAX_SECONDS = 300
@@ -52,9 +53,9 @@ def separate(path: FilePath, page: PageInks, profile: bytes) -> tuple[dict[str, 
         # With one profile on both sides, the page's own CMYK values reach the plates unchanged.
         colors = ["--permit-file-read=press.icc", "-sOutputICCProfile=press.icc", "-sDefaultCMYKProfile=press.icc"]
         said = _run(path, page, folder, ["-sDEVICE=tiffsep", f"-r{dpi}", "-dPrintSpotCMYK", *colors])
-        files = {spot_name(unquote_to_bytes(file.stem[5:-1])): file for file in Path(folder).glob("page(*).tif")}
+        files = {decode_text(unquote_to_bytes(file.stem[5:-1])): file for file in Path(folder).glob("page(*).tif")}
         spots = {
-            spot_name(name): np.array(list(map(int, cmyk))) / _FULL_INK for name, *cmyk in _EQUIVALENT.findall(said)
+            decode_text(name): np.array(list(map(int, cmyk))) / _FULL_INK for name, *cmyk in _EQUIVALENT.findall(said)
         }
         names = {ink: ink.capitalize() for ink in PROCESS_INKS} | {name: name for name in spots}
         if set(files) != set(names.values()):
@@ -91,7 +92,7 @@ def _run(path: FilePath, page: PageInks, folder: str, device: list[str]) -> byte
         raise GhostscriptMissingError(path, f"{program} cannot be run: {error.strerror}", HOW_TO_INSTALL) from None
     said = done.stdout + b"\n" + done.stderr
     if done.returncode or not Path(folder, "page.tif").exists():
-        first = said.decode(errors="replace").strip().partition("\n")[0][:80]
+        first = decode_text(said).strip().partition("\n")[0][:80]
         remedy = "Check that the press's profile is an output profile, or export the PDF again as PDF/X"
         raise InputError(path, f"Ghostscript could not render it ({first})", remedy)
     return said

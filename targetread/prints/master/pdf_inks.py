@@ -9,6 +9,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...files import FilePath
+from ...text import decode_text
 from .pdf import damaged, page_index
 
 NOT_SPOTS = ("/Cyan", "/Magenta", "/Yellow", "/Black", "/All", "/None")
@@ -81,16 +82,8 @@ def _spots(space: Any) -> list[tuple[str, Floats | None]]:
     if len(space) < 4 or space[0] not in ("/Separation", "/DeviceN"):
         return []
     if space[0] == "/DeviceN":
-        return [(spot_name(bytes(name)[1:]), None) for name in space[1] if name not in NOT_SPOTS]
-    return [] if space[1] in NOT_SPOTS else [(spot_name(bytes(space[1])[1:]), _lab_solid(space[2], space[3]))]
-
-
-def spot_name(stored: bytes) -> str:
-    """Names are UTF-8 by the standard, and in older files Latin-1."""
-    try:
-        return stored.decode()
-    except UnicodeDecodeError:
-        return stored.decode("latin-1")
+        return [(decode_text(bytes(name)[1:]), None) for name in space[1] if name not in NOT_SPOTS]
+    return [] if space[1] in NOT_SPOTS else [(decode_text(bytes(space[1])[1:]), _lab_solid(space[2], space[3]))]
 
 
 def _lab_solid(alternate: Any, function: Any) -> Floats | None:
