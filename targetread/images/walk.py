@@ -26,27 +26,39 @@ def _is_folder(entry: os.DirEntry[str]) -> bool:
     return is_folder(entry.path) if entry.is_symlink() else entry.is_dir()
 
 
-def walk_files(folder: Path, skip: Path | None = None, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
-    """The files in and below a folder, by name, without the hidden ones, the system's and the folder `skip`.
-
-    A subfolder that cannot be listed is given as if it were a file, so that opening it names the fault.
-    """
+def _walk(folder: Path, skip: Path | None, above: frozenset[Path] = frozenset()) -> Iterator[tuple[Path, bool]]:
+    """Each path below a folder, and whether it is a folder that was entered."""
     try:
         entries = list_folder(folder)
     except InputError:
         if not above:
             raise
-        yield folder
+        yield folder, False
         return
+    if above:
+        yield folder, True
     above |= {real_path(folder)}
     for entry in entries:
         path = folder / entry.name
         if entry.name.startswith(".") or entry.name in _SYSTEM_FOLDERS:
             continue
         if not _is_folder(entry):
-            yield path
+            yield path, False
         elif real_path(path) not in above and not (skip and real_path(path) == real_path(skip)):
-            yield from walk_files(path, skip, above)
+            yield from _walk(path, skip, above)
+
+
+def walk_files(folder: Path, skip: Path | None = None) -> Iterator[Path]:
+    """The files in and below a folder, by name, without the hidden ones, the system's and the folder `skip`.
+
+    A subfolder that cannot be listed is given as if it were a file, so that opening it names the fault.
+    """
+    return (path for path, entered in _walk(folder, skip) if not entered)
+
+
+def walk_subfolders(folder: Path, skip: Path | None = None) -> Iterator[Path]:
+    """The folders that `walk_files` enters, each before those within it."""
+    return (path for path, entered in _walk(folder, skip) if entered)
 
 
 def is_taken(path: Path) -> bool:

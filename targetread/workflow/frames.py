@@ -1,8 +1,6 @@
 """A model for each frame, from the chart that lies in it."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 
@@ -11,10 +9,8 @@ from ..charts.choice import ChartChoice
 from ..color.difference import de00
 from ..color.lab import D50
 from ..correct.adjustments import NO_ADJUSTMENTS, Adjustments
-from ..correct.file import Correction
 from ..correct.highlights import ceilings
-from ..errors import InputError, TargetreadError, UsageError
-from ..files import write_files
+from ..errors import InputError, UsageError
 from ..fitting.frame import fit_frame
 from ..fitting.registry import find_method
 from ..gains.map import Gains
@@ -28,7 +24,6 @@ from ..models.model import Model
 from ..notices import Notice, as_notice, option
 from ..sample.light import light_notices
 from ..tables.readings import Readings
-from ..tables.write import csv_bytes
 from .chart_pages import read_images
 
 WORST_DE00 = 10.0
@@ -131,16 +126,3 @@ class FrameFitter:
         used = readings.select(readings.usable)
         before = de00((self.base or uncorrected_model(image)).to_lab(used.rgb), used.lab).mean()
         return model, float(before), float(after)
-
-
-def write_table(path: Path, sources: Sequence[Path], outcomes: Sequence[Correction | TargetreadError]) -> None:
-    header = "file", "output", "before_mean_de00", "after_mean_de00_held_out", "clipped_percent", "warnings", "error"
-    rows: list[list[str | float | None]] = []
-    for source, outcome in zip(sources, outcomes, strict=True):
-        if isinstance(outcome, TargetreadError):
-            rows.append([str(source), None, None, None, None, None, f"{outcome.cause}. {outcome.remedy}."])
-        else:
-            figures = outcome.before_de00 or 0, outcome.after_de00 or 0, 100 * outcome.clipped
-            rounded = [round(figure, 2) for figure in figures]
-            rows.append([str(source), str(outcome.output), *rounded, " ".join(outcome.warnings), None])
-    write_files({path: csv_bytes(header, rows)})

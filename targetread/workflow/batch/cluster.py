@@ -1,6 +1,7 @@
 """Running a batch on a Dask cluster whose workers see the same storage."""
 
 import logging
+import time
 import warnings
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager
@@ -13,6 +14,8 @@ from .job import Job, Order, Outcome
 
 CONNECT_SECONDS = 10
 """A scheduler that is up answers at once."""
+SHOW_SECONDS = 65
+"""How long a share may take to show a worker's new file. NFS remembers a folder's names for up to a minute."""
 _LOOK_SECONDS = 0.5  # between looks at the workers while no file ends; also how soon Ctrl-C is noticed on Windows
 
 
@@ -35,11 +38,28 @@ def _outcome(future: Any, order: Order) -> Outcome:
         outcome: Outcome = future.result()
     except KilledWorker:
         return InputError(order.source, "each worker that took it died", "Give the workers more memory")
-    if isinstance(outcome, TargetreadError) or outcome.output.exists():
-        return outcome
-    return OutputError(
-        order.output, "a worker wrote it, but it is not here", "Mount the storage at one path everywhere"
-    )
+    return outcome
+
+
+class _Arrivals:
+    """Outcomes whose files the share may not show yet. They all wait at once, while the work goes on."""
+
+    def __init__(self, orders: Sequence[Order]) -> None:
+        self._orders = orders
+        self.waiting: dict[int, tuple[Outcome, float]] = {}
+
+    def add(self, index: int, outcome: Outcome) -> None:
+        self.waiting[index] = outcome, time.monotonic() + SHOW_SECONDS
+
+    def settled(self) -> Iterator[tuple[int, Outcome]]:
+        for index, (outcome, deadline) in list(self.waiting.items()):
+            if isinstance(outcome, TargetreadError) or outcome.output.exists():
+                del self.waiting[index]
+                yield index, outcome
+            elif time.monotonic() > deadline:
+                del self.waiting[index]
+                cause = f"a worker wrote it, but after {SHOW_SECONDS:g} seconds it is still not here"
+                yield index, OutputError(self._orders[index].output, cause, "Mount the storage at one path everywhere")
 
 
 class _Workers:
@@ -77,7 +97,8 @@ def _outcomes(client: Any, address: str, job: Job, orders: Sequence[Order]) -> I
     ended: SimpleQueue[Any] = SimpleQueue()
     for future in indices:
         future.add_done_callback(ended.put)
-    while indices:
+    arrivals = _Arrivals(orders)
+    while indices or arrivals.waiting:
         try:
             future = ended.get(timeout=_LOOK_SECONDS)
         except Empty:
@@ -87,9 +108,9 @@ def _outcomes(client: Any, address: str, job: Job, orders: Sequence[Order]) -> I
         workers.check()  # before the result is used, so that none is taken from a worker that has just joined
         if future is not None:
             index = indices.pop(future)
-            outcome = _outcome(future, orders[index])
+            arrivals.add(index, _outcome(future, orders[index]))
             future.release()  # or the file would be made again when the worker that holds its result is lost
-            yield index, outcome
+        yield from arrivals.settled()
 
 
 @contextmanager

@@ -5,6 +5,7 @@ import os
 import shutil
 from collections.abc import Callable
 from concurrent.futures import CancelledError
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -48,7 +49,8 @@ def _copy(source: Path, output: Path) -> Correction:
     with original, replacing(output) as temporary:
         with temporary.open("wb") as stream:
             shutil.copyfileobj(original, stream)
-        os.utime(temporary, ns=(status.st_atime_ns, status.st_mtime_ns))
+        with suppress(OSError):  # a share may take the bytes and refuse the times
+            os.utime(temporary, ns=(status.st_atime_ns, status.st_mtime_ns))
     return Correction(source, output, 0.0, (_UNCORRECTED,) if is_image(source) else ())
 
 

@@ -1,10 +1,9 @@
 """What a batch has finished, kept in its output folder so that the same command can go on where it stopped."""
 
-import filecmp
 import json
 import os
-import zlib
-from collections.abc import Collection
+import stat
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from io import FileIO
@@ -20,6 +19,7 @@ from ...images.provenance import OUR_MARK, capture_of
 from ...images.source import open_source
 from ...notices import as_notice, from_record, to_record
 from .job import Order, Outcome
+from .keeping import checksum, copy_mode, is_remnant, is_same, kept_notice, moved, name_aside, stamp
 
 JOURNAL_NAME = ".targetread-journal.jsonl"
 JOURNAL_VERSION = 1
@@ -28,33 +28,9 @@ _FIGURES = ("clipped", "before_de00", "after_de00")
 
 MAX_LINE_BYTES = 1 << 20
 """An entry has a few hundred. A longer line is not ours, and is passed over."""
-_SAMPLES, _SAMPLE_BYTES = 32, 4096  # about a millisecond for a file that is in the cache
 
 _CHANGED = "was changed after it was made, so it was not overwritten"
 _NOT_OURS = "may be an original, so it was not overwritten"
-
-
-def stamp(path: Path) -> list[int] | None:
-    """Size and time of change, which tell whether a file is still the one that was seen."""
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return [status.st_size, status.st_mtime_ns]
-
-
-def _checksum(path: Path) -> int | None:
-    """Of samples from the first byte to the last. A power cut can leave a file its size and time but not its data."""
-    checksum = 0
-    try:
-        with path.open("rb", buffering=0) as stream:
-            last = max(0, stream.seek(0, os.SEEK_END) - _SAMPLE_BYTES)
-            for sample in range(_SAMPLES):
-                stream.seek(last * sample // (_SAMPLES - 1))
-                checksum = zlib.crc32(stream.read(_SAMPLE_BYTES), checksum)
-    except OSError:
-        return None
-    return checksum
 
 
 def _kind(path: Path) -> Literal["corrected", "broken", "other"]:
@@ -64,7 +40,7 @@ def _kind(path: Path) -> Literal["corrected", "broken", "other"]:
     except DamagedImageError:
         return "broken"
     except InputError:
-        return "broken" if _checksum(path) is not None and not format_by_content(path) else "other"
+        return "broken" if checksum(path) is not None and not format_by_content(path) else "other"
 
 
 def _entry(line: bytes) -> dict[str, Any] | None:
@@ -90,14 +66,43 @@ def _taken(order: Order, cause: str) -> InputError:
     return InputError(order.source, f"its output {order.output} {cause}", remedy)
 
 
+def _is_original(entry: dict[str, Any], source: Path) -> bool:
+    """Whether an output was made from what `source` now holds. Earlier releases kept only its size and time."""
+    if entry.get("source_stamp", False) != stamp(source):
+        return False
+    return "source_checksum" not in entry or entry["source_checksum"] == checksum(source)
+
+
 @dataclass(frozen=True)
 class Reservation:
     """What was found before an order was begun, so that a change during the run shows."""
 
     source_stamp: list[int] | None
+    source_checksum: int | None
     output_stamp: list[int] | None
     doubt: str = ""
-    """Why the file that is there may be replaced only by the very same bytes."""
+    """Why the file that is there may be replaced only if it holds nothing that the new one lacks."""
+    irreplaceable: bool = False
+    """Whether the file that is there is an output whose original may be gone, and so is to be kept aside."""
+
+
+def _over_recorded(order: Order, found: Reservation, entry: dict[str, Any], batch: Collection[Path]) -> Reservation:
+    """The reservation of a name that the journal knows, and that a file has."""
+    same_time = found.output_stamp == entry.get("output_stamp")
+    same_samples = entry.get("output_checksum") == checksum(order.output)
+    unreplaced = found.output_stamp == entry.get("replaced_stamp")
+    if not (same_time or same_samples or unreplaced):
+        if not order.copy and _kind(order.output) != "broken":
+            raise _taken(order, _CHANGED)
+        return replace(found, doubt=_CHANGED)
+    earlier = Path(entry["source"])
+    source_moved = not stamp(earlier) and _is_original(entry, order.source)
+    if earlier not in batch and not source_moved:
+        raise _taken(order, f"already holds the correction of {earlier}")
+    # With only a new time it may have been copied, or retouched in a spot that the samples miss.
+    if not (unreplaced or (same_time and same_samples)):
+        return replace(found, doubt=_CHANGED)
+    return replace(found, irreplaceable=not (source_moved or _is_original(entry, earlier)))
 
 
 class Journal:
@@ -129,68 +134,75 @@ class Journal:
     def _name(self, order: Order) -> str:
         return order.output.relative_to(self._folder).as_posix()
 
-    def _making(self, order: Order, source_stamp: list[int] | None) -> dict[str, Any]:
-        recipe = "copy" if order.copy else self._recipe
-        return {"source": str(real_path(order.source)), "source_stamp": source_stamp, "recipe": recipe}
+    def _making(self, order: Order) -> dict[str, Any]:
+        return {"source": str(real_path(order.source)), "recipe": "copy" if order.copy else self._recipe}
 
     def finished(self, order: Order) -> Correction | None:
         """The earlier result, if the source, the recipe and the output are all as they were then."""
         entry, output = self._entries.get(self._name(order), {}), order.output
-        if any(entry.get(key) != value for key, value in self._making(order, stamp(order.source)).items()):
+        if any(entry.get(key) != value for key, value in self._making(order).items()):
             return None
-        if (entry.get("output_stamp", False), entry.get("output_checksum")) != (stamp(output), _checksum(output)):
+        if not _is_original(entry, order.source):
+            return None
+        if (entry.get("output_stamp", False), entry.get("output_checksum")) != (stamp(output), checksum(output)):
             return None
         figures = {name: entry[name] for name in _FIGURES}
         return Correction(order.source, output, warnings=_warnings(entry), skipped=True, **figures)
 
     def reserve(self, order: Order, batch: Collection[Path], *, among_inputs: bool) -> Reservation:
-        """Refuse to replace what could not be made again. `batch` has the real paths of all the sources."""
+        """Refuse to replace what is not ours to replace. `batch` has the real paths of all the sources."""
         check_replaceable(order.output)
-        entry = self._entries.get(self._name(order), {})
-        reservation = Reservation(stamp(order.source), stamp(order.output))
+        reservation = Reservation(stamp(order.source), checksum(order.source), stamp(order.output))
         if not reservation.output_stamp:
             return reservation
-        untouched = reservation.output_stamp in (entry.get("output_stamp"), entry.get("replaced_stamp"))
-        if untouched or entry.get("output_checksum", "") == _checksum(order.output):
-            earlier = Path(entry["source"])
-            moved = not stamp(earlier) and entry.get("source_stamp") == reservation.source_stamp
-            if earlier not in batch and not moved:
-                raise _taken(order, f"already holds the correction of {earlier}")
-            # With only a new time it may have been copied, or retouched in a spot that the samples miss.
-            return reservation if untouched else replace(reservation, doubt=_CHANGED)
-        if order.copy:
-            return replace(reservation, doubt=_CHANGED if entry else _NOT_OURS)
-        kind = _kind(order.output)
-        if entry and kind != "broken":
-            raise _taken(order, _CHANGED)
-        if kind == "other" or (kind == "broken" and among_inputs and not entry):
-            raise _taken(order, f"lies among the inputs and {_NOT_OURS}" if among_inputs else _NOT_OURS)
-        return reservation
+        if entry := self._entries.get(self._name(order)):
+            return _over_recorded(order, reservation, entry, batch)
+        kind = "broken" if order.copy else _kind(order.output)
+        if kind == "corrected":  # the journal is lost, and with it whether this was edited, and what it was made from
+            return replace(reservation, irreplaceable=True)
+        cause = f"lies among the inputs and {_NOT_OURS}" if among_inputs else _NOT_OURS
+        if kind == "other":
+            raise _taken(order, cause)
+        return replace(reservation, doubt=cause)
 
     def put_in_place(self, order: Order, reservation: Reservation, staged: Correction) -> Outcome:
         """Record a result that is whole under its temporary name, and give it its real one."""
+        output, aside = order.output, None
+        # A user's text may be edited by cutting its end off, which in an image is only ever damage.
+        adds_nothing: Callable[[Path, Path], bool] = is_same if order.copy else is_remnant
         try:
-            if reservation.doubt and not filecmp.cmp(staged.output, order.output, shallow=False):
-                return _taken(order, reservation.doubt)
             if self._sync:
                 force_to_disk(staged.output)
-            if stamp(order.output) not in (None, reservation.output_stamp):
+            if (present := stamp(output)) not in (None, reservation.output_stamp):
                 return _taken(order, "was written by something else during this run, so it was not overwritten")
-            self._record(order, reservation, staged)
-            staged.output.replace(order.output)
+            if present and (reservation.doubt or reservation.irreplaceable) and not adds_nothing(output, staged.output):
+                if reservation.doubt:
+                    return _taken(order, reservation.doubt)
+                aside = name_aside(output)
+                staged = replace(staged, warnings=(*staged.warnings, kept_notice(aside)))
+            # Only a file that is sure to be ours is recorded as such, in case the run dies before it is replaced.
+            ours = None if aside or reservation.doubt else present
+            with moved(output, aside):
+                self._record(order, replace(reservation, output_stamp=ours), staged)
+                if order.copy:
+                    copy_mode(order.source, output, always=stat.S_IWUSR)  # Windows replaces no read-only file
+                    copy_mode(order.source, staged.output)
+                staged.output.replace(output)
             if self._sync:
-                force_to_disk(order.output.parent)
+                force_to_disk(output.parent)
         except OSError as error:
-            return unwritable(order.output, error)
-        return replace(staged, source=order.source, output=order.output)
+            return unwritable(output, error)
+        return replace(staged, source=order.source, output=output)
 
     def _record(self, order: Order, reservation: Reservation, staged: Correction) -> None:
         entry = {
             "output": self._name(order),
             "output_stamp": stamp(staged.output),
-            "output_checksum": _checksum(staged.output),
+            "output_checksum": checksum(staged.output),
             "replaced_stamp": reservation.output_stamp,
-            **self._making(order, reservation.source_stamp),
+            "source_stamp": reservation.source_stamp,
+            "source_checksum": reservation.source_checksum,
+            **self._making(order),
             "warnings": staged.warnings,
             "notices": [to_record(warning) for warning in staged.warnings],
             **{name: getattr(staged, name) for name in _FIGURES},

@@ -3,7 +3,7 @@
 import os
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import count, takewhile
 from pathlib import Path
@@ -14,7 +14,7 @@ from ...files import is_folder, real_path
 from ...images.formats import FOREIGN_SUFFIXES, format_by_content, is_image
 from ...images.others import Contents, contents_of, hidden_warnings, unread_warnings
 from ...images.source import open_source
-from ...images.walk import no_images
+from ...images.walk import no_images, walk_subfolders
 from ...notices import Notice, option
 from .job import Order
 
@@ -47,6 +47,8 @@ class TaskList:
     failures: Sequence[TargetreadError]
     """For each folder that gave no task."""
     warnings: tuple[Notice, ...]
+    subfolders: Mapping[Path, Path]
+    """With `copy_others`, each folder to make and the one that it stands for, the outer ones first."""
 
 
 def _key(name: Path) -> str:
@@ -120,6 +122,20 @@ def _never_corrected(path: Path) -> bool:
         return False
 
 
+def _subfolders(given: Path, folder: Path, tasks: Sequence[Task]) -> dict[Path, Path]:
+    """Where the folders below an input go. That is below a name of its own, if its files had to."""
+    task = next((task for task in tasks if task.root == _absolute(given)), None)
+    if task is None:
+        return {}
+    depth = len(_absolute(task.source).relative_to(task.root).parts)
+    top = folder / task.name.parents[depth - 1]
+    return {top / path.relative_to(given): path for path in walk_subfolders(given, skip=folder)}
+
+
+def _absolute(path: Path) -> Path:
+    return Path(os.path.abspath(path))  # noqa: PTH100 (resolve() would follow links to other names)
+
+
 def plan_batch(
     inputs: Sequence[Path], folder: Path, settings: Settings, *, aids: Sequence[Path], copy_others: bool
 ) -> TaskList:
@@ -148,10 +164,14 @@ def plan_batch(
         warnings += hidden_warnings(found)
         if not copies:
             failures.append(no_images(given))
-        absolute_root = Path(os.path.abspath(root))  # noqa: PTH100 (resolve() would follow links to other names)
+        absolute_root = _absolute(root)
         nested = is_folder(given) and real_path(folder).is_relative_to(real_path(given))
         for path, copy in copies.items():
             relative = path.relative_to(root)
             name = relative if copy else settings.name_for(relative, format_by_content(path))
             tasks.setdefault(str(absolute_root / relative), Task(path, name, absolute_root, nested, folder, copy))
-    return TaskList(_by_number(_by_suffix(_by_folder(list(tasks.values())))), failures, tuple(dict.fromkeys(warnings)))
+    named = _by_number(_by_suffix(_by_folder(list(tasks.values()))))
+    subfolders: dict[Path, Path] = {}
+    for given in filter(is_folder, inputs) if copy_others else ():
+        subfolders |= _subfolders(given, folder, named)
+    return TaskList(named, failures, tuple(dict.fromkeys(warnings)), subfolders)

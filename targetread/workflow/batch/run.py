@@ -1,7 +1,8 @@
 """Correcting many files, so that one bad file, an interruption or a full disk costs nothing that is done."""
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+import stat
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
@@ -12,16 +13,28 @@ from ...correct.file import Correction, fingerprint
 from ...correct.output_space import as_space
 from ...correct.settings import Compression, OutputFormat, Settings
 from ...errors import OutputError, TargetreadError
-from ...files import FilePath, as_path, as_paths, is_folder, protect_inputs, real_path, remove_temporaries
+from ...files import (
+    FilePath,
+    as_path,
+    as_paths,
+    check_outputs,
+    is_folder,
+    protect_inputs,
+    real_path,
+    remove_temporaries,
+    unwritable,
+)
 from ...images.load import ImageSource
 from ...models.device import as_device
 from ...models.model import Model
 from ...notices import Notice
 from ...version import __version__
 from .job import DiskFullError, EachChart, Job, Outcome, make_job
-from .journal import JOURNAL_NAME, Journal, Reservation, stamp
+from .journal import JOURNAL_NAME, Journal, Reservation
+from .keeping import copy_mode, stamp
 from .lock import locked
 from .naming import TABLE_NAME, Task, plan_batch
+from .table import update_table
 from .threads import run_here
 
 _RENAMED = Notice("renamed", "It shares its name with another input, so its output has another name or subfolder.")
@@ -71,10 +84,30 @@ def _survey(tasks: Sequence[Task], journal: Journal) -> tuple[dict[int, Outcome]
     return settled, reservations
 
 
+def _make_folders(subfolders: Mapping[Path, Path]) -> list[OutputError]:
+    """Make those that are missing, empty ones too, with the permissions of their sources."""
+    failures = []
+    for folder, source in subfolders.items():
+        try:
+            if not is_folder(folder):
+                folder.mkdir(parents=True)
+                copy_mode(source, folder, always=stat.S_IRWXU)  # or no run could write into it
+        except OSError as error:
+            failures.append(unwritable(folder, error))
+    return failures
+
+
 def _run(
-    job: Job, tasks: Sequence[Task], journal: Journal, scheduler: str | None, progress: Callable[[float, int], None]
-) -> list[Outcome]:
-    outcomes, reservations = _survey(tasks, journal)
+    job: Job,
+    tasks: Sequence[Task],
+    journal: Journal,
+    scheduler: str | None,
+    progress: Callable[[float, int], None],
+    outcomes: dict[int, Outcome],
+) -> None:
+    """Fill `outcomes`, by the index of each task, so that the caller has those that came before an interruption."""
+    known, reservations = _survey(tasks, journal)
+    outcomes |= known
     waiting, settled = list(reservations), len(outcomes)
     orders = [tasks[index].order for index in waiting]
 
@@ -102,7 +135,6 @@ def _run(
         finally:
             results.close()
             remove_temporaries(order.output for order in orders)
-    return [outcomes[index] for index in range(len(tasks))]
 
 
 def correct_batch(
@@ -160,21 +192,24 @@ def correct_batch(
     aids = [Path(given) for given in (flat, reference, chart) if isinstance(given, str | os.PathLike)]
     plan = plan_batch(as_paths(inputs), folder, settings, aids=aids, copy_others=copy_others)
     table = folder / TABLE_NAME if each_chart and plan.tasks else None
-    protect_inputs([table, *(task.order.output for task in plan.tasks)], aids)
+    protect_inputs([task.order.output for task in plan.tasks], aids)
+    check_outputs({table: "each-chart-csv"}, aids)
+    outcomes: dict[int, Outcome] = {}
     done: list[tuple[Task, Outcome]] = []
+    failures = list(plan.failures)
     if plan.tasks:
         with locked(folder / JOURNAL_NAME) as stream:
             journal = Journal(stream, folder, fingerprint(__version__, job), sync=sync)
-            outcomes = _run(job, plan.tasks, journal, scheduler, progress or (lambda *_: None))
-            done = list(zip(plan.tasks, outcomes, strict=True))
-            if table:
-                from ..frames import write_table
-
-                frames = {task.source: outcome for task, outcome in done if not task.copy}
-                write_table(table, list(frames), list(frames.values()))
+            failures += _make_folders(plan.subfolders)
+            try:
+                _run(job, plan.tasks, journal, scheduler, progress or (lambda *_: None), outcomes)
+            finally:
+                done = [(plan.tasks[index], outcomes[index]) for index in sorted(outcomes)]
+                if table:
+                    update_table(table, {task.source: outcome for task, outcome in done if not task.copy})
     return Batch(
         corrections=tuple(outcome for task, outcome in done if isinstance(outcome, Correction) and not task.copy),
-        failures=(*plan.failures, *(outcome for _, outcome in done if isinstance(outcome, TargetreadError))),
+        failures=(*failures, *(outcome for _, outcome in done if isinstance(outcome, TargetreadError))),
         table=table,
         copies=tuple(outcome for task, outcome in done if isinstance(outcome, Correction) and task.copy),
         warnings=(*(model.white_warnings if model and white == "chart" else ()), *plan.warnings),

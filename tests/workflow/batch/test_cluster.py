@@ -2,6 +2,7 @@ import logging
 import socket
 import threading
 import time
+from pathlib import Path
 
 import psutil
 import pytest
@@ -93,3 +94,20 @@ def test_a_lost_scheduler_is_one_plain_error(empty_cluster, tmp_path, monkeypatc
     with pytest.raises(tr.InputError, match="the scheduler was lost"):
         correct_on(empty_cluster, tmp_path, monkeypatch, empty_cluster.close)
     assert not caplog.records
+
+
+@pytest.mark.parametrize(("looks_missed", "made"), [(1, True), (10**6, False)])
+def test_a_share_may_be_slow_to_show_a_file_but_must_show_it(empty_cluster, tmp_path, monkeypatch, looks_missed, made):
+    exists, looks = Path.exists, []
+
+    def on_a_slow_share(path, **options):
+        if path.suffix == ".partial" and threading.current_thread() is threading.main_thread():
+            looks.append(path)
+            return len(looks) > looks_missed
+        return exists(path, **options)
+
+    monkeypatch.setattr(Path, "exists", on_a_slow_share)
+    monkeypatch.setattr("targetread.workflow.batch.cluster.SHOW_SECONDS", 60 if made else 0.1)
+    batch = correct_on(empty_cluster, tmp_path, monkeypatch, lambda: empty_cluster.scale(1))
+    assert (len(batch.corrections), len(batch.failures)) == (made, not made)
+    assert len(looks) > 1

@@ -132,3 +132,81 @@ def test_sync_forces_an_output_to_disk_before_the_journal_has_it(scans, out, mon
     assert forced == []
     tr.correct_batch(REVERSING, scans / "a.tif", out, sync=True)
     assert forced[:2] == [(out / name).stat().st_size for name in ("a.tif", JOURNAL_NAME)]
+
+
+def pictures_in(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.name != JOURNAL_NAME}
+
+
+def kept_aside(batch):
+    warnings = (warning for done in (*batch.corrections, *batch.copies) for warning in done.warnings)
+    return [Path(warning.fields["paths"][0]) for warning in warnings if warning.code == "kept-aside"]
+
+
+@pytest.mark.parametrize("same_time", [False, True])
+def test_a_name_that_a_scanner_reuses_costs_no_earlier_correction(tmp_path, out, same_time):
+    for seed in range(3):
+        scan = save_tiff(tmp_path / "inbox/box/scan0001.tif", noise(seed=seed))
+        os.utime(scan, (1e9, 1e9 if same_time else 1e9 + seed))
+        batch = tr.correct_batch(REVERSING, tmp_path / "inbox", out)
+        assert_reversed(tifffile.imread(out / "box/scan0001.tif"), noise(seed=seed))
+        if seed:
+            (aside,) = kept_aside(batch)
+            assert (aside.parent, aside.suffix) == (out / "box", ".tif")
+            assert_reversed(tifffile.imread(aside), noise(seed=seed - 1))
+    assert len(pictures_in(out / "box")) == 3
+
+
+def test_a_copy_whose_source_is_gone_is_kept_too(scans, out):
+    for text in ("Monday and more", "Monday"):
+        (scans / "notes.txt").write_text(text)
+        batch = tr.correct_batch(REVERSING, scans, out, copy_others=True)
+    assert [path.read_text() for path in (*kept_aside(batch), out / "notes.txt")] == ["Monday and more", "Monday"]
+
+
+def test_nothing_is_kept_aside_that_can_be_made_again(scans, out):
+    tr.correct_batch(REVERSING, scans, out)
+    os.utime(scans / "a.tif", (1, 1))
+    tr.correct_batch(REVERSING, scans, out)
+    (out / JOURNAL_NAME).unlink()
+    tr.correct_batch(REVERSING, scans, out)
+    assert not tr.correct_batch(srgb_device(), scans, out).failures
+    assert sorted(pictures_in(out)) == ["a.tif", "b.tif", "c.tif"]
+
+
+def test_without_the_journal_a_retouched_output_is_kept_aside(scans, out):
+    tr.correct_batch(REVERSING, scans, out)
+    edited = retouch(out / "a.tif")
+    (out / JOURNAL_NAME).unlink()
+    assert [path.read_bytes() for path in kept_aside(tr.correct_batch(REVERSING, scans, out))] == [edited]
+
+
+def test_a_file_that_was_put_aside_comes_back_if_the_journal_cannot_be_written(scans, out, monkeypatch):
+    tr.correct_batch(REVERSING, scans, out)
+    before = pictures_in(out)
+    save_tiff(scans / "a.tif", noise(seed=9))
+    monkeypatch.setattr(Journal, "_record", lambda *_: sys.exit())
+    with pytest.raises(SystemExit):
+        tr.correct_batch(REVERSING, scans, out)
+    assert pictures_in(out) == before
+
+
+@pytest.mark.parametrize("journal", [True, False])
+@pytest.mark.parametrize("content", [b"8BPS\0\1 with layers", b"a note", b"II*\0\xff\xff\xff\x7f of another program"])
+def test_an_edited_output_stays_whatever_it_holds(scans, out, content, journal):
+    tr.correct_batch(REVERSING, scans, out)
+    (out / "a.tif").write_bytes(content)
+    if not journal:
+        (out / JOURNAL_NAME).unlink()
+    assert len(tr.correct_batch(REVERSING, scans, out).failures) == 1
+    assert (out / "a.tif").read_bytes() == content
+
+
+def test_an_edit_that_keeps_the_size_and_time_stays(scans, out):
+    tr.correct_batch(REVERSING, scans, out)
+    status, edited = (out / "a.tif").stat(), bytearray((out / "a.tif").read_bytes())
+    edited[3000:3006] = b"edited"
+    (out / "a.tif").write_bytes(edited)
+    os.utime(out / "a.tif", ns=(status.st_atime_ns, status.st_mtime_ns))
+    assert len(tr.correct_batch(REVERSING, scans, out).failures) == 1
+    assert (out / "a.tif").read_bytes() == edited

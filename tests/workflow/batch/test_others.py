@@ -1,5 +1,7 @@
 """The files of a folder that are not corrected."""
 
+import os
+
 import numpy as np
 import pytest
 
@@ -70,3 +72,33 @@ def test_a_flat_field_among_the_images_is_named_left_out_and_part_of_the_recipe(
     assert tr.correct_batch(REVERSING, box, tmp_path / "out", flat=flat).corrections[0].skipped
     save_tiff(flat, card - 20 * np.arange(card.shape[1], dtype=np.uint16)[:, None])
     assert not tr.correct_batch(REVERSING, box, tmp_path / "out", flat=flat).corrections[0].skipped
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no modes")
+def test_copies_and_folders_keep_their_modes(box, tmp_path):
+    (box / "empty/inner").mkdir(parents=True)
+    (box / "@eaDir").mkdir()
+    modes = {"a.xmp": 0o444, "old.tga": 0o750, "empty": 0o700, "empty/inner": 0o751}
+    for name, mode in modes.items():
+        (box / name).chmod(mode)
+    assert not tr.correct_batch(REVERSING, box, tmp_path / "out", copy_others=True, sync=True).failures
+    assert {name: (tmp_path / "out" / name).stat().st_mode & 0o777 for name in modes} == modes
+    assert not (tmp_path / "out/@eaDir").exists()
+
+
+def test_an_empty_folder_goes_where_its_neighbours_go(tmp_path):
+    for name in "xy":
+        save_tiff(tmp_path / name / "sub/a.tif", noise())
+        (tmp_path / name / f"empty {name}").mkdir()
+    tr.correct_batch(REVERSING, [tmp_path / "x", tmp_path / "y"], out := tmp_path / "out", copy_others=True)
+    assert [path.relative_to(out).as_posix() for path in sorted(out.rglob("empty*"))] == ["x/empty x", "y/empty y"]
+
+
+def test_a_share_that_refuses_times_and_modes_still_gets_its_copies(box, tmp_path, monkeypatch):
+    def refuse(*_, **__):
+        raise PermissionError(1, "Operation not permitted")
+
+    monkeypatch.setattr(os, "utime", refuse)
+    monkeypatch.setattr(os, "chmod", refuse)
+    assert not tr.correct_batch(REVERSING, box, tmp_path / "out", copy_others=True).failures
+    assert {name: (tmp_path / "out" / name).read_bytes() for name in OTHERS} == OTHERS
