@@ -10,6 +10,7 @@ import numpy as np
 
 from ..errors import UsageError
 from ..files import FilePath, protect_inputs, replacing
+from ..images.floats import with_float_scale
 from ..images.formats import FORMATS, format_by_name
 from ..images.image import not_rgb
 from ..images.load import ImageSource
@@ -81,6 +82,7 @@ def write_corrected(
     """Write an opened image to `output`, which appears only when it is whole."""
     if source.main.color != "rgb":
         raise not_rgb(source.name, source.main.color)
+    source = with_float_scale(source)
     if settings.assign:
         adjustments.check_assignable()
         converters, (profile, cautions) = None, _device_profile(model)

@@ -88,7 +88,7 @@ class PageConverters:
         pages = self.source.pages
         small = set()
         if len(pages) > 1:
-            from ..images.tiff.reader import small_pages  # only a TIFF has several pages
+            from ..images.tiff.pages import small_pages
 
             small = set(small_pages(pages))
         return {level: page for page in pages if page not in small for level in (page, *page.subpages)}

@@ -19,7 +19,7 @@ from ..images.metadata.thumbnails import Thumbnails
 from ..images.page import Band, Page, Source, Storage, in_small_bands
 from ..images.provenance import TWELVE_BITS
 from ..images.sink import Picture, Sink, picture_writer
-from ..images.tiff.reader import pictures, small_pages
+from ..images.tiff.pages import pictures, small_pages
 from ..images.tiff.writer import DEFLATE, UNCOMPRESSED, TiffWriter, stored_as
 from ..notices import Notice
 from .bands import in_order, rescaled

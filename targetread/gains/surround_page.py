@@ -7,6 +7,7 @@ from scipy.optimize import minimize_scalar
 from ..arrays import Floats, Mask
 from ..errors import InputError
 from ..images.image import Image, require_rgb
+from ..images.transparency import require_opaque
 from .place import coarse_light, frame_of
 from .surround import RADII_MM, blurred
 
@@ -74,7 +75,7 @@ def fit_page(page: Image, gamma: Floats, white: Floats) -> tuple[float, float, f
 
     One strength serves all channels. Fitted apart they differ by a tenth, and on a real scan that tinted the greys.
     """
-    if (measured := coarse_light(frame_of(require_rgb(page)), gamma, CELL_MM)) is None:
+    if (measured := coarse_light(frame_of(require_opaque(require_rgb(page))), gamma, CELL_MM)) is None:
         cause = "it states no resolution, or not the scanner's, so the surround's radius cannot be known"
         raise InputError(page.name, cause, "Save the scan with its dpi")
     light, size = measured

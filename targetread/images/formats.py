@@ -1,5 +1,6 @@
 """The table of image formats, and which of them a file is in."""
 
+import os
 import re
 import struct
 from dataclasses import dataclass
@@ -93,6 +94,8 @@ FOREIGN_SUFFIXES = (".exr", ".gif", ".psb", ".psd")
 """Images that we do not read. They count as images, so that they are refused by name and never passed over."""
 
 _SIGNATURE_BYTES = 64  # every signature lies within this
+_PDF_SIGNATURE = b"%PDF-"
+_PDF_SIGNATURE_BYTES = 1024  # readers allow so many before it
 _SENSOR_PHOTOMETRICS = (32803, 34892)  # a mosaic; linear RAW
 _RAW_SUB_DIRECTORIES = 8  # a camera writes two or three
 
@@ -132,6 +135,19 @@ def format_by_content(path: FilePath) -> Format | None:
 
 def format_by_name(path: FilePath) -> Format | None:
     return next((name for name, row in FORMATS.items() if Path(path).suffix.lower() in row.suffixes), None)
+
+
+def is_pdf(path: object) -> bool:
+    """By content. A PDF is in no row of the table: it may hold scans, but is never corrected."""
+    if not isinstance(path, str | os.PathLike):
+        return False
+    try:
+        if not Path(path).is_file():
+            return False
+        with Path(path).open("rb") as stream:
+            return _PDF_SIGNATURE in stream.read(_PDF_SIGNATURE_BYTES) and not format_by_content(path)
+    except OSError:
+        return False
 
 
 def is_image(path: FilePath) -> bool:

@@ -24,8 +24,11 @@ class Image:
     icc_profile: bytes | None = None
     capture: Capture = field(default_factory=Capture)
     warnings: tuple[str, ...] = ()
-    color: Literal["rgb", "grey", "cmyk"] = "rgb"
-    """What the file holds. Grey is repeated in three channels, and in CMYK full scale is full ink."""
+    color: Literal["rgb", "grey", "cmyk", "lab"] = "rgb"
+    """What the file holds. Grey is repeated in three channels, and in CMYK full scale is full ink.
+
+    Lab is held as float RGB on ProPhoto's primaries with the curve of L*, as `encoding` declares.
+    """
     encoding: DeclaredEncoding | None = None
     """What the file declares without an ICC profile, as in EXIF or PNG's chunks. It goes before `icc_profile`."""
     bits: int | None = None
@@ -38,6 +41,8 @@ class Image:
     """How many channels that are neither colour nor alpha were left out: infrared, or spot inks."""
     saturation: tuple[float, ...] = (1.0, 1.0, 1.0)
     """For each channel, the share of full scale at which the sensor clipped."""
+    alpha: Pixels | None = None
+    """(height, width) uint8, from 0 for transparent to 255. None when all is opaque."""
 
 
 def not_rgb(name: str, color: str) -> InputError:
@@ -47,7 +52,7 @@ def not_rgb(name: str, color: str) -> InputError:
 
 
 def require_rgb(image: Image) -> Image:
-    """The image itself, unless it is greyscale or CMYK."""
+    """The image itself, unless it is greyscale, CMYK or Lab."""
     if image.color != "rgb":
         raise not_rgb(image.name, image.color)
     return image

@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
@@ -12,16 +13,19 @@ from ..errors import InputError, UsageError
 from ..files import FilePath
 from ..notices import Notice
 from .ceiling import peak_within
-from .floats import check_scale, share_beyond_headroom
+from .floats import check_scale, share_beyond_headroom, with_float_scale
 from .formats import is_image
 from .image import Image, not_rgb
+from .lab import LAB_ENCODING, encode_lab, lab_values
 from .limits import MAX_LOADED_PIXELS, check_size, decoding
 from .metadata.blocks import resolution
 from .metadata.orientation import orientation_of, upright
 from .metadata.tags import Tag
-from .page import COLOR_CHANNELS, OTHER_CHANNEL, Source, gather
+from .page import COLOR_CHANNELS, OTHER_CHANNEL, PREMULTIPLIED_ALPHA, Source, gather
 from .provenance import TWELVE_BITS, VALUE_RANGE, capture_of, fits_twelve_bits, time_taken
-from .source import open_source
+from .sheets import open_sheet
+from .tiff.pages import has_infrared_software
+from .transparency import as_alpha, divide_by_alpha
 
 __all__ = ["ImageSource", "as_image", "is_image", "load_image"]
 
@@ -43,24 +47,46 @@ def _usable(pixels: Pixels, full_scale: float) -> tuple[Pixels, float, list[Noti
     return finite, full_scale, [Notice("not-numbers", text)]
 
 
-def _page_notes(source: Source) -> list[Notice]:
-    if source.format != "tiff":
-        return []
-    from .tiff.reader import pictures
+def _alpha_channel(source: Source) -> int | None:
+    """Its index among the main page's channels."""
+    page = source.main
+    kinds = [index for index, kind in enumerate(page.extras) if kind != OTHER_CHANNEL]
+    if not kinds or (source.format == "tiff" and has_infrared_software(page)):
+        return None
+    return COLOR_CHANNELS[page.color] + kinds[0]
 
-    count = len(pictures(source.pages))
-    text = f"The image has {count} pages, and only the first was read."
-    return [Notice("first-page-only", text, pages=count)] if count > 1 else []
+
+def _colors_and_alpha(source: Source) -> tuple[Pixels, Pixels | None]:
+    """The main page's colours, not premultiplied, and its alpha as an Image holds it."""
+    page, index = source.main, _alpha_channel(source)
+    count = COLOR_CHANNELS[page.color]
+    samples = gather(page, count if index is None else index + 1)
+    colors = lab_values(samples[..., :count], page) if page.color == "lab" else samples[..., :count]
+    alpha = None if index is None else as_alpha(samples[..., index], page.full_scale)
+    if index is not None and alpha is not None and page.extras[index - count] == PREMULTIPLIED_ALPHA:
+        divide_by_alpha(colors, samples[..., index], page.full_scale)
+    return encode_lab(colors, page.tags) if page.color == "lab" else colors, alpha
+
+
+def _color(source: Source) -> Literal["rgb", "grey", "cmyk", "lab"]:
+    page = source.main
+    if page.color == "other" or (page.color == "lab" and source.format != "tiff"):
+        raise not_rgb(source.name, page.color)
+    if page.color == "grey" and page.extras.count(OTHER_CHANNEL) > 1:
+        cause = f"it does not say what colours its {page.channels} channels hold"
+        raise InputError(source.name, cause, "Save it as an RGB image")
+    return page.color
 
 
 def read_image(source: Source) -> Image:
     """The main page of an opened file."""
-    page, name = source.main, source.name
-    if page.color == "lab" or page.color == "other":
-        raise not_rgb(name, page.color)
-    check_size(name, page.width, page.height, MAX_LOADED_PIXELS)
+    name, color = source.name, _color(source)
+    check_size(name, source.main.width, source.main.height, MAX_LOADED_PIXELS)
+    source = with_float_scale(source, main_only=True)
+    page = source.main
     with decoding(name):
-        pixels, full_scale, notes = _usable(gather(page, COLOR_CHANNELS[page.color]), page.full_scale)
+        colors, alpha = _colors_and_alpha(source)
+        pixels, full_scale, notes = _usable(colors, 1 if color == "lab" else page.full_scale)
     check_scale(name, share_beyond_headroom(pixels, full_scale))
     capture = capture_of(source)
     if pixels.dtype == np.uint16 and fits_twelve_bits(source, peak_within(pixels, TWELVE_BITS)):
@@ -80,30 +106,31 @@ def read_image(source: Source) -> Image:
         full_scale=full_scale,
         name=name,
         dpi=dpi[0] if dpi else None,
-        icc_profile=page.tags.data(Tag.ICC_PROFILE) or None,
+        icc_profile=None if color == "lab" else page.tags.data(Tag.ICC_PROFILE) or None,
         capture=capture,
-        warnings=tuple(note.about(name) for note in (*page.notes, *notes, *_page_notes(source))),
-        color=page.color,
-        encoding=source.encoding,
+        warnings=tuple(note.about(name) for note in (*page.notes, *notes, *source.notes)),
+        color=color,
+        encoding=LAB_ENCODING if color == "lab" else source.encoding,
         bits=page.bits,
         taken=time_taken(source),
         orientation=orientation if source.turned == 1 else source.turned,
         other_channels=page.extras.count(OTHER_CHANNEL),
         saturation=source.saturation,
+        alpha=None if alpha is None else upright(alpha, orientation),
     )
 
 
 def load_image(path: FilePath) -> Image:
-    """The picture in an image file, as displayed, without its alpha or infrared channel.
+    """The picture in an image file, as displayed, with its alpha apart and without any infrared channel.
 
-    The format is told from the content: TIFF, PNG, JPEG, JPEG 2000, JPEG XL, WebP, AVIF, HEIC, BMP, PNM or RAW.
-    Values are as stored: no profile is applied, and RAW is developed linearly.
+    The format is told from the content: TIFF, PNG, JPEG, JPEG 2000, JPEG XL, WebP, AVIF, HEIC, BMP, PNM, RAW, or a
+    scanned PDF. Values are as stored: no profile is applied, and RAW is developed linearly.
 
     >>> image = load_image("picture.tif")
     >>> image.pixels.shape[2], image.full_scale
     (3, 255)
     """
-    with open_source(path) as source:
+    with open_sheet(path) as source:
         return read_image(source)
 
 
@@ -128,7 +155,7 @@ def as_image(image: FilePath | Image | Pixels, raw_decoding: Mapping[str, str] |
     if isinstance(image, Image):
         return image
     if isinstance(image, str | os.PathLike):
-        with open_source(image, raw_decoding) as source:  # a RAW file is developed as a model's chart was
+        with open_sheet(image, raw_decoding) as source:  # a RAW file is developed as a model's chart was
             return read_image(source)
     array = as_array(image)
     if not array.size or not (array.ndim == 2 or (array.ndim == 3 and array.shape[2] in (1, 3, 4))):
@@ -136,11 +163,13 @@ def as_image(image: FilePath | Image | Pixels, raw_decoding: Mapping[str, str] |
     native = np.atleast_3d(array)[..., :3].astype(array.dtype.newbyteorder("="), copy=False)
     pixels, full_scale, notes = _usable(native, array_scale(array))
     check_float_range(pixels)
+    has_alpha = array.ndim == 3 and array.shape[2] == 4
     return Image(
         pixels=np.broadcast_to(pixels, (*pixels.shape[:2], 3)) if pixels.shape[2] == 1 else pixels,
         full_scale=full_scale,
         warnings=tuple(notes),
         color="grey" if pixels.shape[2] == 1 else "rgb",
+        alpha=as_alpha(array[..., 3], full_scale) if has_alpha else None,
     )
 
 

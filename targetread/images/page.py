@@ -17,8 +17,13 @@ from .metadata.tags import Tag
 Color = Literal["rgb", "grey", "cmyk", "lab", "other"]
 COLOR_CHANNELS: dict[Color, int] = {"rgb": 3, "grey": 1, "cmyk": 4, "lab": 3, "other": 1}
 
-OTHER_CHANNEL, PREMULTIPLIED_ALPHA, ALPHA = 0, 1, 2
-"""What a channel after the colours holds, as TIFF's ExtraSamples numbers it. Infrared is the first kind."""
+Coding = Literal["exact", "lossy", "either"]
+"""Whether compression kept the values. Several codecs work both ways, and do not say which."""
+
+# What a channel after the colours holds, as TIFF's ExtraSamples numbers it.
+OTHER_CHANNEL = 0  # such as infrared
+PREMULTIPLIED_ALPHA = 1
+ALPHA = 2
 
 PALETTE_NOTE = Notice("palette", "The image has a palette of at most 256 colours, so its values are coarse.")
 
@@ -67,6 +72,7 @@ class Page:
     """What was assumed in reading it."""
     declared: DeclaredEncoding | None = None
     """What the format's own fields say of the colours, where that goes before any profile in `tags`."""
+    coding: Coding = "exact"
 
     @property
     def channels(self) -> int:
@@ -100,6 +106,8 @@ class Source:
     """What a camera's RAW file says of its white balance and its camera, under the names in `RAW_FACTS`."""
     saturation: tuple[float, ...] = (1.0, 1.0, 1.0)
     """For each channel, the share of full scale at which the sensor clipped."""
+    notes: tuple[Notice, ...] = ()
+    """What was assumed in choosing the main page."""
 
     @property
     def encoding(self) -> DeclaredEncoding | None:
@@ -125,6 +133,35 @@ def in_small_bands(page: Page) -> Page:
     if page.band_rows < page.height or page.storage.tile:
         return page
     return replace(page, band_rows=rows, bands=lambda: split(next(page.bands())(), rows))
+
+
+def inverted(page: Page) -> Page:
+    """A page that stores 0 for white, as one that stores 0 for black."""
+    colors = slice(COLOR_CHANNELS[page.color])
+
+    def decode(band: Band) -> Pixels:
+        pixels = np.array(band())
+        pixels[..., colors] = np.subtract(page.full_scale, pixels[..., colors], dtype=pixels.dtype)
+        return pixels
+
+    return replace(page, bands=lambda: (partial(decode, band) for band in page.bands()))
+
+
+def with_palette(page: Page, palette: Pixels) -> Page:
+    """A page of indices as one of colours. `palette` is (entries, 1 or 3) uint8."""
+
+    def decode(band: Band) -> Pixels:
+        return palette[band()[..., 0].astype(np.intp)]
+
+    return replace(
+        page,
+        dtype=palette.dtype,
+        color="rgb" if palette.shape[1] == 3 else "grey",
+        full_scale=255,
+        extras=(),
+        bands=lambda: (partial(decode, band) for band in page.bands()),
+        notes=(PALETTE_NOTE,),
+    )
 
 
 def gather(page: Page, channels: int) -> Pixels:

@@ -59,6 +59,7 @@ def open_webp(name: str, stream: BinaryIO) -> Source:
     page = replace(
         whole_page(name, len(data), claim, partial(imagecodecs.webp_decode, data, 0, hasalpha=bool(claim.extras))),
         tags=with_blocks(parse_exif(exif), xmp, b"", profile),
+        coding="lossy" if b"VP8 " in chunks else "either",
         notes=(FIRST_PICTURE_ONLY,) if b"ANIM" in chunks else (),
     )
     own = sorted(f"{kind.decode('latin-1')!r} chunk" for kind in chunks.keys() - _KNOWN_CHUNKS)

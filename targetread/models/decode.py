@@ -33,9 +33,13 @@ _LINEAR_SRGB_MODEL = Model((Polynomial.from_matrix(SRGB.matrix),), D50, "linear"
 def choose_model(image: Image, model: Model | None, *, grey: bool = False) -> tuple[Model, tuple[Notice, ...]]:
     """The given model, else what the image declares or embeds, else sRGB; and the warnings that this calls for.
 
-    With `grey`, a greyscale image is taken too.
+    With `grey`, a greyscale image is taken too. A Lab image is taken where there is no model.
     """
-    if not (grey and image.color == "grey"):
+    if image.color == "lab":
+        if model is not None:
+            cause = "the image is Lab, so it holds colours already and no device's values"
+            raise InputError(image.name, cause, f"Leave out {option('model')}")
+    elif not (grey and image.color == "grey"):
         require_rgb(image)
     if model is not None:
         return model, tuple(notice.about(image.name) for notice in image_mismatches(model.capture, image))

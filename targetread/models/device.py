@@ -17,7 +17,8 @@ from ..images.load import ImageSource, as_image
 from ..images.metadata.orientation import sensed_shape
 from ..images.page import Source
 from ..images.source import open_source
-from ..notices import Notice
+from ..images.transparency import require_opaque
+from ..notices import Notice, option
 from .load import as_model
 from .model import Model
 
@@ -56,6 +57,9 @@ class Device:
         """What turns the image's values into colours, and the warnings. With `grey`, a greyscale image is taken too."""
         from .decode import choose_model  # Little CMS is slow to load, and correcting does without it
 
+        if image.color == "lab" and self.flat_name:
+            cause = "the image is Lab, and a flat field evens out only a device's own values"
+            raise InputError(image.name, cause, f"Leave out {option('flat')}")
         return choose_model(image, self.model, grey=grey)
 
     def gains(self, image: Image | Frame) -> Gains | None:
@@ -107,7 +111,7 @@ def as_device(
     device = Device(None if model is None else as_model(model))
     if flat is None:
         return device
-    card = device.load(flat)
+    card = require_opaque(device.load(flat))
     try:
         return replace(device, flat=measure_flat(card))
     except InputError:

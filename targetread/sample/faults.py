@@ -44,7 +44,7 @@ def faults(
     shows_cause = around.hidden | around.disturbed | mottled | (odd_share > DIRTY_SHARE)
     # Flare, gloss and tone curves move a black further than any small model follows, and its border is often like it.
     black = _still_darkest(rgb, expected_lab)
-    hidden = around.hidden & ~black
+    hidden = (around.hidden & ~black) | (samples.transparent_share > COVERED_SHARE)
 
     off, washed_out = np.zeros((2, len(rgb)), dtype=bool)
     judged = np.isfinite(expected_lab[:, 0]) & ~hidden

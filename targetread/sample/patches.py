@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Mask
+from ..arrays import Floats, Mask, Pixels
 from ..charts.placement import cross
 from ..images.image import Image
+from ..images.transparency import MIN_SHOWN_ALPHA
 
 SAMPLED_SHARE = 0.6  # of a patch's width and height: clear of blurred edges and of a placement that is slightly off
 CELLS = 8  # each way. Grain and halftone average out within a cell, while a speck spoils only its own.
@@ -26,6 +27,8 @@ class Samples:
     """(n, cells) those that agree with the rest of their patch."""
     area_px: Floats
     """(n,)."""
+    transparent_share: Floats
+    """(n,) of the cells, those that the image's transparency reaches into."""
 
     @property
     def mean(self) -> Floats:
@@ -49,12 +52,25 @@ class Samples:
         return (values * self.kept[..., None]).sum(axis=1) / self.kept.sum(axis=1)[:, None]
 
 
+def _nearest(pixels: Pixels, points: Floats) -> Pixels:
+    x, y = np.moveaxis(np.rint(points).astype(np.intp), -1, 0)
+    height, width = pixels.shape[:2]
+    return pixels[y.clip(0, height - 1), x.clip(0, width - 1)]
+
+
 def values_at(image: Image, points: Floats) -> Floats:
     """(..., 3) the pixels nearest to (..., 2) points, as float32 in 0..1."""
-    x, y = np.moveaxis(np.rint(points).astype(np.intp), -1, 0)
-    height, width = image.pixels.shape[:2]
-    values = image.pixels[y.clip(0, height - 1), x.clip(0, width - 1)].astype(np.float32) / np.float32(image.full_scale)
+    values = _nearest(image.pixels, points).astype(np.float32) / np.float32(image.full_scale)
     return np.nan_to_num(values, copy=False, posinf=1, neginf=0)
+
+
+def _median(values: Floats, left_out: Mask) -> Floats:
+    """(n, 1, ...) over each patch's cells, from (n, cells, ...) values."""
+    if not left_out.any():
+        return np.median(values, axis=1, keepdims=True)
+    values = values.copy()
+    values[left_out] = np.nan
+    return np.nanmedian(values, axis=1, keepdims=True)
 
 
 def sample_patches(image: Image, outlines: Floats) -> Samples:
@@ -68,10 +84,16 @@ def sample_patches(image: Image, outlines: Floats) -> Samples:
     u = (corner[:, :1] + (serial % count + 0.5) / count) / CELLS
     v = (corner[:, 1:] + serial * GOLDEN % 1) / CELLS
     blend = np.stack([(1 - u) * (1 - v), u * (1 - v), u * v, (1 - u) * v], axis=-1).reshape(-1, 4)
-    pixels = values_at(image, blend @ outlines).reshape(len(outlines), CELLS**2, count, 3)
+    points = blend @ outlines
+    pixels = values_at(image, points).reshape(len(outlines), CELLS**2, count, 3)
     cells = np.einsum("ijkc->ijc", pixels, dtype=np.float64) / count
 
-    distance = np.linalg.norm(cells - np.median(cells, axis=1, keepdims=True), axis=-1)
+    transparent = np.zeros(cells.shape[:2], bool)
+    if image.alpha is not None:
+        transparent |= _nearest(image.alpha, points).reshape(pixels.shape[:3]).min(axis=2) < MIN_SHOWN_ALPHA
+    left_out = transparent & ~transparent.all(axis=1, keepdims=True)  # a patch keeps some value, and is flagged
+
+    distance = np.linalg.norm(cells - _median(cells, left_out), axis=-1)
     code_step = 1 / image.full_scale if image.pixels.dtype.kind == "u" else 0
-    kept = distance <= OUTLIER_SPREADS * np.median(distance, axis=1, keepdims=True) + 2 * code_step
-    return Samples(pixels, cells, kept, area_px)
+    kept = distance <= OUTLIER_SPREADS * _median(distance, left_out) + 2 * code_step
+    return Samples(pixels, cells, kept & ~left_out, area_px, transparent.mean(axis=1))

@@ -13,6 +13,7 @@ from ..charts.placement import Placement
 from ..detect.locate import locate
 from ..errors import InputError
 from ..images.image import Image, require_rgb
+from ..images.transparency import without_hidden
 from ..models.device import Device
 from ..notices import Notice, first_few
 from ..sample.overlay import draw_overlay
@@ -42,14 +43,21 @@ class ChartImages:
 
 
 def read_images(
-    images: Sequence[Image], choice: ChartChoice, corners: Floats | None = None, device: Device | None = None
+    images: Sequence[Image],
+    choice: ChartChoice,
+    corners: Floats | None = None,
+    device: Device | None = None,
+    *,
+    lab: bool = False,
 ) -> ChartImages:
     """The pages of one chart, in any order. Captures of the same page are averaged.
 
-    `corners` is (images, 4, 2). The values are evened by the gains of `device`.
+    `corners` is (images, 4, 2). The values are evened by the gains of `device`. With `lab`, a Lab image is
+    taken too: its readings are no device's values, and mean something only through its `encoding`.
     """
     device = device or Device()
-    images = [_grey_or_rgb(image) for image in images]
+    images = [without_hidden(image) for image in images]
+    images = [image if lab and image.color == "lab" else _grey_or_rgb(image) for image in images]
     layout, placed, warnings = _locate_all(images, choice, corners)
     reference = choice.reference_for(layout)
     target = reference.target if reference else Target()

@@ -3,6 +3,7 @@
 import io
 import struct
 import subprocess
+from pathlib import Path
 
 import cv2
 import imagecodecs
@@ -235,3 +236,15 @@ def test_a_bitmap_gives_its_profile_and_resolution(tmp_path):
     image = load(tmp_path, plain[:10] + struct.pack("<I", 138) + header + pixels + ADOBE)
     np.testing.assert_array_equal(image.pixels, tifffile.imread(source))
     assert (image.icc_profile, image.dpi) == (ADOBE, 300)
+
+
+def test_limited_range_grey_is_expanded(tmp_path):
+    """The HEIC holds the steps 16, 126, 235 and 60, losslessly, and says twice that its range is full."""
+    full = (Path(__file__).parent / "data/grey-steps.heic").read_bytes()
+    in_container = full.replace(b"nclx\0\1\0\r\0\6\x80", b"nclx\0\1\0\r\0\6\0")
+    in_stream = full.replace(b"colr", b"free").replace(b"\xa6\xb9\xb0\x20", b"\xa6\xb9\xa0\x20")
+    steps = np.tile(np.repeat(np.uint8([16, 126, 235, 60]), 16), (64, 1))
+    avif = pillow(steps, "AVIF", range="limited", subsampling="4:0:0", quality=100)
+    assert load(tmp_path, full).pixels[5, 8::16, 0].tolist() == [16, 126, 235, 60]
+    for data in (in_container, in_stream, avif):
+        np.testing.assert_allclose(load(tmp_path, data).pixels[5, 8::16, 0].astype(int), [0, 128, 255, 51], atol=1)

@@ -103,14 +103,38 @@ def test_a_lamp_leaves_the_scale_of_floats_alone(tmp_path, dtype):
 
 
 @pytest.mark.parametrize("scale", [255, 65535])
-def test_floats_that_are_counts_need_their_scale_declared(tmp_path, scale):
+def test_floats_that_are_counts_may_have_their_scale_declared(tmp_path, scale):
     counts, tag = scale * noise(dtype=np.float32), [("SMaxSampleValue", "f", 3, [scale] * 3, True)]
     for frame in (counts, counts / scale):  # a dark frame has the scale of a bright one
         assert load_image(save_tiff(tmp_path / "a.tif", frame, extratags=tag)).full_scale == scale
-    save_tiff(tmp_path / "a.tif", counts)
+
+
+@pytest.mark.parametrize("scale", [255, 65535])
+def test_floats_that_are_plainly_counts_are_read_with_a_warning(tmp_path, scale):
+    whole = noise(dtype=np.float32)
+    on_dark, hot = whole.copy(), whole.copy()
+    on_dark[8:] = 0.02
+    hot[0, 0] = 3
+    for frame in (hot, on_dark, whole):
+        image = load_image(save_tiff(tmp_path / "a.tif", scale * frame))
+        assert (image.full_scale, [warning.code for warning in image.warnings]) == (scale, ["float-counts"])
+    corrected = correct_file(REVERSING, tmp_path / "a.tif", tmp_path / "out.tif")
+    assert "float-counts" in [warning.code for warning in corrected.warnings]
+    np.testing.assert_allclose(tifffile.imread(corrected.output), whole[..., ::-1], atol=1e-4)
+
+
+def test_floats_that_fit_no_scale_are_refused(tmp_path):
+    save_tiff(tmp_path / "a.tif", 1e9 * noise(dtype=np.float32))
     for use in (load_image, lambda path: correct_file(REVERSING, path, tmp_path / "out.tif")):
         with pytest.raises(InputError, match="scale is not known"):
             use(tmp_path / "a.tif")
+
+
+def test_a_large_window_or_a_lamp_in_the_dark_is_not_taken_for_counts(tmp_path):
+    window, night = noise(dtype=np.float32), np.zeros((37, 53, 3), np.float32)
+    window[:14], night[:4, :4] = 200, 200
+    for frame in (window, night):
+        assert load_image(save_tiff(tmp_path / "a.tif", frame)).full_scale == 1
 
 
 def test_an_image_tells_its_depth_date_orientation_and_other_channels(tmp_path):

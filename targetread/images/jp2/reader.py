@@ -91,7 +91,7 @@ def _page(name: str, code: memoryview, header: Mapping[bytes, memoryview], claim
         return imagecodecs.jpeg2k_decode(b"".join([*boxed, code]), planar=False, numthreads=THREADS)
 
     page = whole_page(name, len(code), claim, decode)
-    return replace(page, stored=lambda: iter([iter([bytes(code)])]))
+    return replace(page, stored=lambda: iter([iter([bytes(code)])]), coding="either")
 
 
 def open_jp2(name: str, stream: BinaryIO) -> Source:

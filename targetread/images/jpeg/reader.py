@@ -74,5 +74,6 @@ def open_jpeg(name: str, stream: BinaryIO) -> Source:
             [(jpeg_segments.EXIF[0], jpeg_segments.EXIF[1] + exif_without_trailer(parts, trailer)), *parts]
         ),
         storage=Storage(lossless_jpeg=jpeg_segments.is_lossless(data)),
+        coding="exact" if jpeg_segments.is_lossless(data) else "lossy",
     )
     return Source(name, "jpeg", (page,), page, parts, own_metadata=_own_metadata(parts, page.tags) + names_of(trailer))

@@ -91,6 +91,7 @@ def open_jxl(name: str, stream: BinaryIO) -> Source:
         page,
         tags=with_orientation(with_blocks(tags, xmp, b"", profile), header.orientation),
         declared=SRGB_ENCODING if converted else header.encoding,
+        coding="lossy" if header.lossy else "either",
         notes=(*notes, *[FIRST_PICTURE_ONLY] * header.animated),
     )
     own = [title for kind, title in _OWN_BOXES.items() if kind in kinds]

@@ -23,6 +23,7 @@ class Tag(IntEnum):
     Y_RESOLUTION = 283
     PLANAR = 284
     RESOLUTION_UNIT = 296
+    PAGE_NUMBER = 297
     SOFTWARE = 305
     DATE_TIME = 306
     ARTIST = 315

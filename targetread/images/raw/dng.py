@@ -11,11 +11,12 @@ import tifffile
 from ...arrays import Floats, Pixels
 from ..metadata.directory import Directory, DirectoryReader
 from ..metadata.tags import Tag
-from .dng_opcodes import COLOR_OPCODES, GAIN_MAP, MAP_POLYNOMIAL, SHAPE_OPCODES, GainMap, opcodes
+from .dng_opcodes import COLOR_OPCODES, GAIN_MAP, MAP_POLYNOMIAL, SHAPE_OPCODES, GainMap, map_polynomial, opcodes
 from .dng_tags import DngTag
 
 _GREY, _MOSAIC, _LINEAR = 1, 32803, 34892  # photometric interpretations
 _LOSSY_JPEG, _FLOAT_SAMPLES, _SEPARATE_PLANES, _PREVIEW = 34892, 3, 2, 1
+_JPEG_XL = 52546
 _WARM_LIGHTS = (3, 17, 24)  # EXIF's tungsten, illuminant A and studio tungsten
 _MOST_DIRECTORIES = 16  # in the chain, and under the first; a scanner writes three or four
 _SCANNER_NAMES = re.compile(r"scan|silverfast|lasersoft|perfection|opticfilm|flextight", re.IGNORECASE)
@@ -51,6 +52,10 @@ class Dng:
         return self.sensor.number(Tag.COMPRESSION) == _LOSSY_JPEG
 
     @property
+    def is_jpeg_xl(self) -> bool:
+        return self.sensor.number(Tag.COMPRESSION) == _JPEG_XL
+
+    @property
     def is_scan(self) -> bool:
         """Scanning programs develop cameras' files too, but those have an aperture."""
         names = " ".join(self.first.text(tag) for tag in (Tag.SOFTWARE, Tag.MAKE, Tag.MODEL))
@@ -65,9 +70,9 @@ class Dng:
 
     @property
     def is_beyond_libraw(self) -> bool:
-        """LibRaw scales floats by their peak, takes infrared for a colour, and knows no separate planes."""
+        """LibRaw scales floats by their peak, takes infrared for a colour, and knows no separate planes or JPEG XL."""
         separate = self.planes > 1 and self.sensor.number(Tag.PLANAR) == _SEPARATE_PLANES
-        return self.is_float or self._has_extra_planes or separate
+        return self.is_float or self._has_extra_planes or separate or self.is_jpeg_xl
 
     @property
     def white_levels(self) -> Floats:
@@ -105,14 +110,20 @@ class Dng:
         listed = [] if self.is_lossy else opcodes(self.sensor.data(tag))
         return [GainMap.parse(data) for number, data in listed if number == GAIN_MAP]
 
+    def undo_curve(self, linear: Floats) -> None:
+        """In place. JPEG XL, like lossy JPEG, is given values on a curve, and an opcode for the way back."""
+        for number, data in opcodes(self.sensor.data(DngTag.OPCODES_WHEN_LINEAR)) if self.is_jpeg_xl else ():
+            if number == MAP_POLYNOMIAL:
+                map_polynomial(data, linear)
+
     def unapplied(self, with_gain_maps: bool) -> list[str]:
         """The names of the opcodes that change colour, or may, and that neither we nor LibRaw apply."""
         names = []
         for tag in (DngTag.OPCODES_AS_STORED, DngTag.OPCODES_WHEN_LINEAR, DngTag.OPCODES_WHEN_DEMOSAICED):
             done = set(SHAPE_OPCODES)
-            if self.is_lossy and tag == DngTag.OPCODES_WHEN_LINEAR:
-                done.add(MAP_POLYNOMIAL)  # LibRaw undoes a lossy file's curve
-            elif with_gain_maps and not self.is_lossy and tag != DngTag.OPCODES_AS_STORED:
+            if (self.is_lossy or self.is_jpeg_xl) and tag == DngTag.OPCODES_WHEN_LINEAR:
+                done.add(MAP_POLYNOMIAL)  # LibRaw undoes a lossy file's curve, and `undo_curve` the other's
+            if with_gain_maps and not self.is_lossy and tag != DngTag.OPCODES_AS_STORED:
                 done.add(GAIN_MAP)
             numbers = [number for number, _ in opcodes(self.sensor.data(tag)) if number not in done]
             names += [COLOR_OPCODES.get(number, f"opcode {number}") for number in numbers]

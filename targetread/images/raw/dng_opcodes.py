@@ -26,6 +26,8 @@ MOST_OPCODES = 64
 
 _HEAD = struct.Struct(">4I")
 _MAP_HEAD = struct.Struct(">4i6I4dI")
+_POLYNOMIAL_HEAD = struct.Struct(">9I")
+_MAX_DEGREE = 8
 _ROWS_AT_ONCE = 256
 
 
@@ -41,6 +43,18 @@ def opcodes(data: bytes) -> Iterator[tuple[int, bytes]]:
         if start > len(data):
             raise ValueError("a list of opcodes is cut short")
         yield number, data[start - size : start]
+
+
+def map_polynomial(data: bytes, linear: Floats) -> None:
+    """Apply a MapPolynomial opcode in place, to (height, width, planes) values from 0 to 1."""
+    top, left, bottom, right, plane, planes, row_pitch, column_pitch, degree = _POLYNOMIAL_HEAD.unpack_from(data)
+    if degree > _MAX_DEGREE:
+        raise ValueError("a polynomial is malformed")
+    coefficients = np.frombuffer(data, ">f8", degree + 1, _POLYNOMIAL_HEAD.size).astype(np.float32)
+    area = linear[top : bottom or None : row_pitch, left : right or None : column_pitch, plane : plane + planes]
+    for start in range(0, len(area), _ROWS_AT_ONCE):
+        rows = area[start : start + _ROWS_AT_ONCE]
+        rows[:] = np.polyval(coefficients[::-1], rows)
 
 
 def _between(values: Floats, places: Floats) -> Floats:

@@ -123,6 +123,7 @@ def _whole_pixels(dng: Dng, samples: Pixels, specified: bool) -> _Developed:
     """A DNG that needs no demosaicing, from samples that have been through its linearization table."""
     linear = _linear(dng, samples, specified)
     levels = tuple(saturation(linear[..., plane], 0, 1) for plane in range(linear.shape[2]))
+    dng.undo_curve(linear)
     if specified:
         _apply_gain_maps(dng, DngTag.OPCODES_WHEN_LINEAR, linear)
     rows, columns = dng.active_area
@@ -183,6 +184,9 @@ def _develop(
     name: str, stream: BinaryIO, dng: Dng | None, demosaic: str, specified: bool
 ) -> tuple[_Developed, Directory | None]:
     """The picture, and the tags of its preview."""
+    if dng and dng.is_jpeg_xl and dng.is_mosaic:
+        cause = "its mosaic is compressed with JPEG XL, which LibRaw cannot decode"
+        raise InputError(name, cause, "Convert it to a DNG without JPEG XL, as for Camera Raw 14 or earlier")
     if dng and dng.is_beyond_libraw:
         _check_claim(name, stream, dng.size, _ZIP_PIXELS_PER_BYTE)
         if dng.planes > MAX_CHANNELS:

@@ -1,4 +1,4 @@
-"""Opening a TIFF: its pages, what each holds, and which is the picture."""
+"""Opening a TIFF: its pages, and what each holds."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,11 +14,11 @@ from ..floats import declared_scale
 from ..limits import MAX_CHANNELS, MAX_PAGES, check_size, damaged
 from ..metadata.directory import DirectoryReader
 from ..metadata.jpeg_segments import SIGNATURE, is_lossless
-from ..metadata.tags import Tag
-from ..page import COLOR_CHANNELS, OTHER_CHANNEL, PALETTE_NOTE, Band, Color, Page, Source, Storage
+from ..page import COLOR_CHANNELS, OTHER_CHANNEL, Band, Coding, Color, Page, Source, Storage, inverted, with_palette
 from ..whole import check_claim
 from .bands import TiffBands
 from .libtiff import decode_as_rgb
+from .pages import pictures
 
 _WHITE_IS_ZERO, _PALETTE, _YCBCR = 0, 3, 6
 _COLORS: dict[int, Color] = {
@@ -32,10 +32,9 @@ _COLORS: dict[int, Color] = {
 }
 _OLD_JPEG, _JPEG = 6, 7
 _JPEG_HEADER_BYTES = 1 << 16  # within which the kind of frame is looked for
-_REDUCED = 1  # the bit of the subfile type that marks a preview
-
-THUMBNAIL_SHARE = 0.25
-"""A page with less than this share of the largest one's pixels is taken for a preview, even when not marked so."""
+_LOSSY_COMPRESSIONS = (_OLD_JPEG, _JPEG, 33007, 34892)  # all are JPEG
+# JPEG XR, JPEG 2000, LERC, WebP and JPEG XL, each under all its numbers.
+_EITHER_COMPRESSIONS = (22610, 34934, 33003, 33004, 33005, 34712, 34887, 34927, 50001, 50002, 52546)
 
 
 def _color(page: tifffile.TiffPage) -> Color:
@@ -48,27 +47,15 @@ def _color(page: tifffile.TiffPage) -> Color:
     return color if enough else "other"
 
 
-def _looked_up(palette: Pixels, band: Band) -> Pixels:
-    return palette[band()[..., 0].astype(np.intp)]
-
-
-def _inverted(full_scale: float, band: Band) -> Pixels:
-    pixels = band()
-    return np.subtract(full_scale, pixels, dtype=pixels.dtype)
-
-
-def _with_palette(page: Page, colormap: Pixels) -> Page:
+def _palette(colormap: Pixels) -> Pixels:
     # Some writers store 8 bits, against the standard.
-    palette = colormap.T if colormap.max() > 255 else colormap.T * 257
-    palette = (palette >> 8).astype(np.uint8)
-    return replace(
-        page,
-        dtype=palette.dtype,
-        full_scale=255,
-        extras=(),
-        bands=lambda: (partial(_looked_up, palette, band) for band in page.bands()),
-        notes=(PALETTE_NOTE,),
-    )
+    return (colormap.T >> 8 if colormap.max() > 255 else colormap.T).astype(np.uint8)
+
+
+def _coding(compression: int, lossless_jpeg: bool) -> Coding:
+    if compression in _LOSSY_COMPRESSIONS and not lossless_jpeg:
+        return "lossy"
+    return "either" if compression in _EITHER_COMPRESSIONS else "exact"
 
 
 def _head(stream: BinaryIO, page: tifffile.TiffPage, index: int) -> bytes:
@@ -119,15 +106,16 @@ def _page(name: str, stream: BinaryIO, reader: DirectoryReader, page: tifffile.T
         storage=Storage(int(page.compression), page.predictor > 1, bands.planes > 1, bands.tile, lossless),
         stored=bands.stored,
         subpages=tuple(below),
+        coding=_coding(page.compression, lossless),
     )
     if page.compression == _OLD_JPEG and color in ("rgb", "grey"):  # tables outside its strips would be left behind
         opened = replace(opened, stored=None)
     if color in ("rgb", "grey") and bits == 8 and _needs_libtiff(stream, page):
         return _through_libtiff(name, stream, opened, bands)
     if page.photometric == _PALETTE and page.colormap is not None:
-        return _with_palette(opened, page.colormap)
+        return with_palette(opened, _palette(page.colormap))
     if page.photometric == _WHITE_IS_ZERO:
-        return replace(opened, bands=lambda: (partial(_inverted, opened.full_scale, band) for band in bands))
+        return inverted(opened)
     return opened
 
 
@@ -140,29 +128,22 @@ def _pages(
         yield _page(name, stream, reader, page.aspage(), nested)
 
 
-def _unmarked(pages: tuple[Page, ...]) -> list[Page]:
-    return [page for page in pages if not int(page.tags.number(Tag.SUBFILE_TYPE)) & _REDUCED]
-
-
-def small_pages(pages: tuple[Page, ...]) -> list[Page]:
-    """The colour pages that only their size makes previews. They may as well be a slip among the sheets."""
-    large = set(pictures(pages))
-    return [page for page in _unmarked(pages) if page.color == "rgb" and page not in large]
-
-
-def pictures(pages: tuple[Page, ...]) -> list[Page]:
-    """The pages that are neither previews nor, beside a colour page, infrared."""
-    full = _unmarked(pages) or pages
-    largest = max(page.width * page.height for page in full)
-    large = [page for page in full if page.width * page.height > THUMBNAIL_SHARE * largest]
-    return [page for page in large if page.color == "rgb"] or large
-
-
-def open_tiff(name: str, stream: BinaryIO) -> Source:
+def _opened(stream: BinaryIO) -> tuple[DirectoryReader, tifffile.TiffFile]:
     reader = DirectoryReader(stream)
     reader.read(reader.first)  # tifffile is vague about a file that ends before its first directory
     stream.seek(0)
-    tiff = tifffile.TiffFile(stream, is_lsm=False, is_ndpi=False, is_scanimage=False)
+    return reader, tifffile.TiffFile(stream, is_lsm=False, is_ndpi=False, is_scanimage=False)
+
+
+def open_tiff_page(name: str, stream: BinaryIO, index: int) -> Source:
+    """One page for the main one, and beside it only the first, which may be alone in naming the scanner."""
+    reader, tiff = _opened(stream)
+    first, page = (_page(name, stream, reader, tiff.pages[each].aspage(), nested=False) for each in (0, index))
+    return Source(name, "tiff", (first, page), pictures((page, *page.subpages))[0], big=tiff.is_bigtiff)
+
+
+def open_tiff(name: str, stream: BinaryIO) -> Source:
+    reader, tiff = _opened(stream)
     pages = tuple(_pages(name, stream, reader, tiff.pages))
     if not pages or pages[-1].tags.following:
         raise damaged(name, f"page {len(pages) + 1} is missing")

@@ -9,10 +9,8 @@ from numpy.typing import ArrayLike
 
 from ...arrays import Integers, Pixels
 from ...errors import InputError, UsageError
-from ...files import FilePath
 from ...images.image import Image
-from ...images.load import load_image
-from ...images.source import open_source
+from ...images.mask import mask_pixels
 from ...notices import first_few, option
 
 PIECE_PIXELS = 1 << 16
@@ -99,12 +97,12 @@ def _box(name: str, box: ArrayLike) -> tuple[int, ...]:
 def _labels(mask: object) -> Labels:
     name = str(mask) if isinstance(mask, str | os.PathLike) else ""
     fault = InputError if name else UsageError
-    pixels = _mask_pixels(name) if name else np.asarray(mask.pixels if isinstance(mask, Image) else mask)
-    if pixels.ndim == 3 and pixels.shape[2] in (3, 4) and (pixels[..., 1:3] == pixels[..., :1]).all():
+    pixels = mask_pixels(mask)
+    if pixels.ndim == 3 and pixels.shape[2] == 3 and (pixels[..., 1:] == pixels[..., :1]).all():
         pixels = pixels[..., 0]
-    colored = pixels.ndim == 3 and pixels.shape[2] in (3, 4) and pixels.dtype == np.uint8
+    colored = pixels.ndim == 3 and pixels.shape[2] == 3 and pixels.dtype == np.uint8
     if colored:
-        pixels = pixels[..., :3] @ np.array([1 << 16, 1 << 8, 1], np.uint32)
+        pixels = pixels @ np.array([1 << 16, 1 << 8, 1], np.uint32)
     if pixels.ndim != 2 or pixels.dtype.kind not in "buif" or (pixels.dtype.kind == "f" and (pixels % 1).any()):
         raise fault(name, "the mask does not hold labels", "Give one whole number, or one 8-bit colour, to each region")
     values = np.setdiff1d(pixels, [0])
@@ -112,10 +110,3 @@ def _labels(mask: object) -> Labels:
         cause = f"the mask has {len(values):,} labels beside the background, and may have from 1 to {MOST_LABELS:,}"
         raise fault(name, cause, "Give 0 or black to the background, and one value to each region")
     return Labels(tuple(f"#{value:06x}" if colored else str(int(value)) for value in values.tolist()), values, pixels)
-
-
-def _mask_pixels(path: FilePath) -> Pixels:
-    with open_source(path) as source:
-        if source.format == "jpeg":
-            raise InputError(path, "a JPEG smears a mask's labels into false ones", "Save the mask as PNG or TIFF")
-    return load_image(path).pixels

@@ -234,3 +234,22 @@ def test_the_xmp_loses_what_describes_the_raw_file(tmp_path):
 )
 def test_saturation_is_a_pile_with_nothing_above_it(samples, level):
     assert saturation(500 + 10000 * samples, 500, 10500) == pytest.approx(level, abs=0.002)
+
+
+JPEG_XL = {"compression": 52546, "compressionargs": {"lossless": True, "effort": 1}, "tile": (32, 32)}
+
+
+def test_a_linear_dng_with_jpeg_xl_tiles_is_read_and_its_curve_undone(tmp_path):
+    path = write_linear(tmp_path / "a.dng", counts(SHADED), **JPEG_XL)
+    np.testing.assert_allclose(values(path), SHADED, atol=1e-4)
+    squares = [(8, struct.pack(">9I3d", 0, 0, HEIGHT, WIDTH, plane, 1, 1, 1, 2, 0, 0, 1)) for plane in range(3)]
+    write_linear(path, counts(SHADED**0.5), opcode_list(*squares), **JPEG_XL)
+    np.testing.assert_allclose(values(path), SHADED, atol=1e-4)
+    assert tr.load_image(path).warnings == ()
+
+
+def test_a_jpeg_xl_mosaic_is_refused_by_its_cause(tmp_path):
+    pattern = ("CFARepeatPatternDim", "H", 2, (2, 2), True), ("CFAPattern", "B", 4, (0, 1, 1, 2), True)
+    mosaic = {"photometric": 32803, "planarconfig": None}
+    with pytest.raises(tr.InputError, match="JPEG XL"):
+        tr.load_image(write_linear(tmp_path / "a.dng", counts(FLAT[..., 0]), *pattern, **mosaic, **JPEG_XL))
