@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..charts.layout import Layout
-from ..sample.agreement import FEWEST_PATCHES
+from ..sample.agreement import MIN_PATCHES
 
 FEWEST_SOUGHT = 6  # fewer patches than this turn up by chance
 IN_STEP = 0.15  # of a pitch
@@ -37,7 +37,7 @@ class Block:
 
 def fewest_patches(layout: Layout) -> int:
     """How many must be seen to say anything: all of them, of a chart that has few."""
-    return min(FEWEST_PATCHES, len(layout.ids))
+    return min(MIN_PATCHES, len(layout.ids))
 
 
 @lru_cache(maxsize=64)

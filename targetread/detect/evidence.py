@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Floats, Integers, Mask
 from ..charts.layout import is_colorless
 from ..charts.placement import UNIT_SQUARE, Placement, inside
-from ..sample.agreement import FEWEST_PATCHES, QUADRATIC_FROM, agreement, tone_correlation
+from ..sample.agreement import MIN_PATCHES, QUADRATIC_FROM, agreement, tone_correlation
 from ..sample.borders import border_points, borderless
 from .blocks import ORIENTATIONS, blocks, fewest_patches
 from .pyramid import Pyramid
@@ -76,7 +76,7 @@ class Evidence:
 
 
 def _accepted(lab: Floats) -> tuple[tuple[float, float], ...]:
-    if len(lab) < FEWEST_PATCHES or is_colorless(lab):
+    if len(lab) < MIN_PATCHES or is_colorless(lab):
         return ACCEPTED_ON_LITTLE
     return ACCEPTED if len(lab) >= QUADRATIC_FROM else ACCEPTED_SMALL
 
@@ -95,7 +95,7 @@ def weigh(pyramid: Pyramid, placement: Placement, by_markers: bool = False, by_h
     colors = pyramid.level_for(placement.patch_px, 6).sample(pixels).mean(axis=2)
     borders = pyramid.level_for(placement.patch_px, 20).sample(border_points(placement)[rows])
     hidden = borderless(colors[0], borders)
-    if not layout.is_row and (counted[0] & ~hidden).sum() >= max(LEAST_IN_FRAME * len(rows), FEWEST_PATCHES):
+    if not layout.is_row and (counted[0] & ~hidden).sum() >= max(LEAST_IN_FRAME * len(rows), MIN_PATCHES):
         counted &= ~hidden
     lab = layout.lab[rows]
     fits = agreement(colors, lab, counted)

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats, Integers
 from ..charts.layout import Layout
 from ..charts.placement import UNIT_SQUARE, Placement, inside, project
-from ..sample.agreement import FEWEST_PATCHES, terms
+from ..sample.agreement import MIN_PATCHES, terms
 from .blocks import FEWEST_SOUGHT, ORIENTATIONS, Block, blocks
 from .lattice import Lattice
 from .pyramid import Pyramid
@@ -85,7 +85,7 @@ def _best_offsets(
         placings.append(np.column_stack([np.full(enough.sum(), number), offsets[enough]]))
     nominal = flat.take(np.concatenate(indices), axis=0)
     design = terms(colors, quadratic=False).astype(np.float32)
-    weights = np.maximum(seen, UNSEEN_WEIGHT if seen.sum() >= FEWEST_PATCHES else 1).astype(np.float32)
+    weights = np.maximum(seen, UNSEEN_WEIGHT if seen.sum() >= MIN_PATCHES else 1).astype(np.float32)
     weighted = design * weights[:, None]
     gram = (nominal[..., 3] @ (weighted[:, :, None] * design[:, None]).reshape(-1, 16)).reshape(-1, 4, 4)
     moments = (weighted.T @ nominal)[..., :3].astype(float)
@@ -95,7 +95,7 @@ def _best_offsets(
     variance = squares - (moments[:, 0] ** 2).sum(axis=1) / np.maximum(count, 1)
     unexplained = np.clip(residual / np.maximum(variance, 1), 1e-2, 1)
     promise = np.where(
-        (nominal[..., 3].sum(axis=1) >= min(FEWEST_PATCHES, known.sum())) & (unexplained < 1 - LEAST_EXPLAINED),
+        (nominal[..., 3].sum(axis=1) >= min(MIN_PATCHES, known.sum())) & (unexplained < 1 - LEAST_EXPLAINED),
         (4 - count) * np.log(unexplained),
         0,
     )

@@ -20,7 +20,11 @@ from .whole import Claim, read_whole, whole_page
 _FILE_HEADER = 14
 _COLOR_FIELDS = struct.Struct("<56x4s9i3I")  # from version 4 of the header: the kind of space, primaries, gammas
 _PROFILE_FIELDS = struct.Struct("<112xII")  # from version 5
-_CALIBRATED, _SRGB_KINDS, _EMBEDDED = bytes(4), (b"BGRs", b" niW"), b"DEBM"  # the names are stored backward
+# The kinds of colour space, whose names are stored backward.
+_CALIBRATED = bytes(4)
+_SRGB_KINDS = (b"BGRs", b" niW")
+_EMBEDDED = b"DEBM"
+
 _RUN_LENGTH = (1, 2)
 _GAMMA_STEPS = 65536
 

@@ -7,7 +7,8 @@ Box = tuple[bytes, memoryview]
 
 MAX_BOXES = 20_000
 """At one level. A file has a few dozen, or one for each of its tiles."""
-_TO_THE_END, _LONG_LENGTH = 0, 1
+_TO_THE_END = 0
+_LONG_LENGTH = 1
 
 
 def boxes(data: bytes | memoryview, needed: bytes = b"") -> list[Box]:

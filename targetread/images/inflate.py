@@ -9,7 +9,8 @@ import numpy as np
 from ..arrays import Pixels
 from .page import BAND_BYTES
 
-_CLEAR, _END = 256, 257
+_CLEAR = 256
+_END = 257
 _FIRST_WIDTH = 9
 # After a clear code, the width of each LZW code is fixed by its position alone (TIFF 6.0, section 13). The table starts
 # with 258 entries and gains one with each code, and the codes widen as it reaches 512, 1024 and 2048. A writer must
@@ -17,7 +18,8 @@ _FIRST_WIDTH = 9
 _CODES_OF_WIDTH = {_FIRST_WIDTH: 512 - 258, 10: 1024 - 512, 11: 2048 - 1024, 12: 4096 - (2048 - 258)}
 _WIDTHS = np.repeat(list(_CODES_OF_WIDTH), list(_CODES_OF_WIDTH.values()))
 _ENDS = np.cumsum(_WIDTHS)
-_STARTS, _MASKS = _ENDS - _WIDTHS, (1 << _WIDTHS) - 1
+_STARTS = _ENDS - _WIDTHS
+_MASKS = (1 << _WIDTHS) - 1
 _WINDOW_BYTES = 4  # a code is cut from a 32-bit word, which holds 12 bits wherever in a byte they begin
 _RUN_BYTES = int(_ENDS[-1]) // 8 + _WINDOW_BYTES
 

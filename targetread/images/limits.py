@@ -29,12 +29,14 @@ class DamagedImageError(InputError):
     """The file is broken, rather than of a kind that we do not read."""
 
 
-def check_size(path: FilePath, width: int, height: int, most: int = MAX_PIXELS) -> None:
+def check_size(path: FilePath, width: int, height: int, max_pixels: int = MAX_PIXELS) -> None:
     """Refuse on the header's claim alone, before any memory is set aside."""
     if min(width, height) < 1:
         raise damaged(path, f"it claims to be {width} × {height} pixels")
-    if max(width, height) > MAX_SIDE or width * height > most:
-        limit = f"{MAX_SIDE:,} pixels a side" if max(width, height) > MAX_SIDE else f"{most // 10**6:,} megapixels"
+    if max(width, height) > MAX_SIDE or width * height > max_pixels:
+        limit = (
+            f"{MAX_SIDE:,} pixels a side" if max(width, height) > MAX_SIDE else f"{max_pixels // 10**6:,} megapixels"
+        )
         raise InputError(
             path,
             f"it claims to be {width:,} × {height:,} pixels, past the limit of {limit}",

@@ -24,7 +24,9 @@ _FIELD = rb"(?:\s|%b)++(\d{1,12}+)" % _COMMENT
 _HEADER = re.compile(rb"P[14]%b%b\s|P[2356]%b%b%b\s" % ((_FIELD,) * 5))
 _PAM_HEADER = re.compile(rb"P7\s.*?\nENDHDR\n", re.DOTALL)
 _PAM_FIELDS = (b"WIDTH", b"HEIGHT", b"MAXVAL", b"DEPTH")
-_TEXT_KINDS, _BITMAP_KINDS, _RGB_KINDS = b"123", b"14", b"36"
+_TEXT_KINDS = b"123"
+_BITMAP_KINDS = b"14"
+_RGB_KINDS = b"36"
 
 
 def _parse(head: bytes) -> tuple[bytes, Claim, int]:

@@ -15,7 +15,7 @@ from .page import COLOR_CHANNELS, Color, Page
 
 MAX_FILE_BYTES = 2 << 30
 """A gigapixel JPEG at the highest quality."""
-BLANK_PIXELS = 36_000_000
+MAX_BLANK_PIXELS = 36_000_000
 """Newer formats pack a blank picture into a few bytes, so up to A4 at 600 dpi any claim is believed."""
 
 FIRST_PICTURE_ONLY = Notice("first-frame-only", "The file holds several pictures, and only the main one was read.")
@@ -53,7 +53,7 @@ def read_whole(name: str, stream: BinaryIO) -> bytes:
 def check_claim(name: str, width: int, height: int, file_bytes: int) -> None:
     """Decoders set aside all the memory that a header asks for, and some fill a false claim with grey."""
     check_size(name, width, height, MAX_LOADED_PIXELS)
-    if width * height > max(BLANK_PIXELS, MAX_PIXELS_PER_BYTE * file_bytes):
+    if width * height > max(MAX_BLANK_PIXELS, MAX_PIXELS_PER_BYTE * file_bytes):
         cause = f"it claims to be {width:,} × {height:,} pixels in {file_bytes:,} bytes, so it is damaged or blank"
         raise InputError(name, cause, "Copy it again, or save it as a TIFF")
 

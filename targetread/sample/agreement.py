@@ -11,12 +11,14 @@ from ..color.spaces import SRGB
 
 POWERS = np.array([0.45, 1.0, 2.0])  # one of these brings linear, gamma or flat values near enough to Lab's scale
 FINE_POWERS = np.geomspace(0.3, 2.4, 7)  # the same for a model that has nothing else to follow a tone curve with
-FEWEST_PATCHES = 12  # for a matrix: three for each of its unknowns
-DARKEST_CHANNEL = 0.003  # of the white; a colour beyond sRGB has a channel below zero
+MIN_PATCHES = 12  # for a matrix: three for each of its unknowns
+MIN_CHANNEL = 0.003  # of the white; a colour beyond sRGB has a channel below zero
 TRUSTED_SHARE = 0.75  # the rest may be covered, glared or clipped
 QUADRATIC_FROM = 80  # patches: eight for each of the ten terms
 TRIMMING_ROUNDS = 3
-STARTS, HANDFUL = 24, 6  # with a quarter of the patches spoiled, some handful is clean 99 times in 100
+# With a quarter of the patches spoiled, some handful is clean 99 times in 100.
+STARTS = 24
+HANDFUL = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +45,7 @@ def agreement(rgb: Floats, lab: Floats, counted: Mask) -> Agreement:
     """Fit (sets, n, 3) device values to (n, 3) Lab by least trimmed squares, on the (sets, n) counted patches."""
     rgb = np.maximum(rgb, 0).astype(np.float64)
     rgb = rgb / np.maximum(np.where(counted[..., None], rgb, 0).max(axis=1, keepdims=True), 1e-9)
-    if len(lab) < FEWEST_PATCHES or is_colorless(lab):
+    if len(lab) < MIN_PATCHES or is_colorless(lab):
         return _by_channel(rgb, lab, counted)
     design = terms(rgb ** POWERS[:, None, None, None], counted.sum(axis=1).max() >= QUADRATIC_FROM)
     trusted = np.broadcast_to(_likely_sound(terms(np.sqrt(rgb), quadratic=False), lab, counted), design.shape[:-1])
@@ -67,14 +69,14 @@ def _by_channel(rgb: Floats, lab: Floats, counted: Mask) -> Agreement:
         parts.append((toned - toned.mean(axis=-1, keepdims=True))[..., None])
     design = np.concatenate(parts, axis=-1).reshape(*toned.shape[:2], 3 * len(lab), -1)
     to_xyz = 100 * SRGB.matrix / SRGB.matrix[1].sum()
-    roots = np.cbrt(np.maximum(lab_to_xyz(lab) @ np.linalg.inv(to_xyz).T, DARKEST_CHANNEL)).reshape(-1, 1)
+    roots = np.cbrt(np.maximum(lab_to_xyz(lab) @ np.linalg.inv(to_xyz).T, MIN_CHANNEL)).reshape(-1, 1)
     trusted = np.broadcast_to(counted, toned.shape[:-1])
     for _ in range(TRIMMING_ROUNDS):
         used = np.repeat(trusted, 3, axis=-1)[..., None]
         unknowns = _solved(design * used, roots * used)
         predicted = xyz_to_lab((design @ unknowns).reshape(toned.shape) ** 3 @ to_xyz.T)
         errors = np.linalg.norm(predicted - lab, axis=-1)
-        trusted = _best_share(errors, counted) if len(lab) >= FEWEST_PATCHES else trusted
+        trusted = _best_share(errors, counted) if len(lab) >= MIN_PATCHES else trusted
     typical = np.sqrt((errors**2 * trusted).sum(axis=-1) / np.maximum(trusted.sum(axis=-1) - 2, 1))
     best = typical.argmin(axis=0), np.arange(len(rgb))
     return Agreement(predicted[best], errors[best], typical[best])

@@ -13,7 +13,7 @@ SIDES = np.array([[1, 0], [-1, 0], [0, 1], [0, -1]])
 GAP_MIDDLE = 0.59  # in patch sides from the patch's middle, where a patch takes 0.85 of the pitch
 # The next three are shares of the contrast between patches and the chart's ground.
 EVEN_GROUND = 0.35  # gaps that vary more are no ground: the chart has none, or it is too blurred to tell
-LEAST_CONTRAST = 0.2  # a black patch on a black ground has no border to lose
+MIN_CONTRAST = 0.2  # a black patch on a black ground has no border to lose
 SAME_COLOR = 0.35
 SCATTERS = 2.5  # of the ground's own: a patch must stand out from uneven light and noise too
 RIM = 0.39  # in patch sides from its middle: beyond the part that is read, and clear of a blurred edge
@@ -97,4 +97,4 @@ def borderless(patches: Floats, borders: Floats) -> Mask:
     contrast = np.linalg.norm(patches - color, axis=1)
     typical = np.median(contrast)
     same = np.linalg.norm(borders - patches[:, None], axis=2) < SAME_COLOR * contrast[:, None]
-    return (same.sum(axis=1) >= 3) & (contrast > max(LEAST_CONTRAST * typical, SCATTERS * scatter))
+    return (same.sum(axis=1) >= 3) & (contrast > max(MIN_CONTRAST * typical, SCATTERS * scatter))

@@ -18,12 +18,15 @@ OFF_CEILING = 22.0  # however poor the fit, this is another colour
 DIRTY_ALLOWANCE = 0.7  # in an uneven patch, the part that was averaged may be the dirt
 CLIPPED_ALLOWANCE = 2.0  # a clipped patch is off for that reason alone
 SHOULDER = 0.93  # of full scale: cameras roll their highlights off above this, which is clipping of a kind
-FEWEST_TO_JUDGE = 12
+MIN_PATCHES_TO_JUDGE = 12
 GAMMAS = (0.5, 1.0, 1.5, 2.2, 3.0)
 # Unevenness is in root device values, where the chart's brightest patch is 1: 0.04 is about 5 L* in the midtones.
 UNEVEN_FLOOR = 0.04
 UNEVEN_MULTIPLE = 5.0  # of the typical patch's unevenness, which is grain
-MOTTLED_FLOOR, MOTTLED_MULTIPLE = 0.008, 2.5  # the same for a whole patch's mean: a leaf's veins, a sheen's slope
+# The same for a whole patch's mean: a leaf's veins, a sheen's slope.
+MOTTLED_FLOOR = 0.008
+MOTTLED_MULTIPLE = 2.5
+
 BLACK_LIGHTNESS = 26.0
 DIRTY_SHARE = 0.1  # of a patch: less is dust, which the mean ignores
 COVERED_SHARE = 0.35  # with more, it is not certain which part is the patch
@@ -48,7 +51,7 @@ def faults(
 
     off, washed_out = np.zeros((2, len(rgb)), dtype=bool)
     judged = np.isfinite(expected_lab[:, 0]) & ~hidden
-    if judged.sum() >= FEWEST_TO_JUDGE:
+    if judged.sum() >= MIN_PATCHES_TO_JUDGE:
         expected = expected_lab[judged]
         allowance = np.where(clipped | (rgb > SHOULDER).any(axis=1), CLIPPED_ALLOWANCE, 1)
         allowance = np.where(odd_share > DIRTY_SHARE, DIRTY_ALLOWANCE, allowance)

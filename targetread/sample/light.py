@@ -18,10 +18,10 @@ from .patches import sample_patches
 
 NOTICEABLE = 0.12  # from one side to the other; about 3 L* in the midtones
 SIGNIFICANCE = 4.0  # standard errors. Position and colour go together on most charts, so chance looks like a slope.
-LEAST_SHOWN = 0.3  # of the slope that such light would give the pixels
-FEWEST_PATCHES = 18
-DARKEST_Y = 3.0  # below this, flare matters more than the light
-MOST_FLAT_RANGE = 3.0  # brightest over darkest; more is a picture of something, not of the light
+MIN_SHOWN_SHARE = 0.3  # of the slope that such light would give the pixels
+MIN_PATCHES = 18
+MIN_Y = 3.0  # below this, flare matters more than the light
+MAX_FLAT_RANGE = 3.0  # brightest over darkest; more is a picture of something, not of the light
 GAMMAS = (1.0, 1.5, 2.2)  # of RAW files, of scanners, and of finished pictures
 DIRECTIONS = ("right", "bottom right", "bottom", "bottom left", "left", "top left", "top", "top right")
 
@@ -34,8 +34,8 @@ def gradient(readings: Readings, shown: Floats | None = None) -> tuple[float, st
     """
     rgb, xyz, centers = readings.rgb, readings.xyz, readings.centers
     usable = readings.usable & ~clipped_mask(readings)
-    usable &= (xyz[:, 1] > DARKEST_Y) & (rgb > 0).all(axis=1)
-    if centers is None or usable.sum() < FEWEST_PATCHES or tone_correlation(rgb[usable], readings.lab[usable]) < 0:
+    usable &= (xyz[:, 1] > MIN_Y) & (rgb > 0).all(axis=1)
+    if centers is None or usable.sum() < MIN_PATCHES or tone_correlation(rgb[usable], readings.lab[usable]) < 0:
         return None
     rgb, luminance = rgb[usable], np.log(xyz[usable, 1])
     places = centers[usable] - centers[usable].mean(axis=0)
@@ -43,7 +43,7 @@ def gradient(readings: Readings, shown: Floats | None = None) -> tuple[float, st
     for gamma in GAMMAS:
         linear = rgb**gamma
         mix = np.linalg.lstsq(linear / xyz[usable, 1:2], np.ones(len(rgb)))[0]
-        level = np.log(np.maximum(linear @ mix, DARKEST_Y / 10))
+        level = np.log(np.maximum(linear @ mix, MIN_Y / 10))
         design = np.column_stack([places, level, level**2, terms(np.log(rgb), len(rgb) >= QUADRATIC_FROM)])
         inverse = np.linalg.pinv(design)
         misses = design @ inverse @ luminance - luminance
@@ -56,7 +56,7 @@ def gradient(readings: Readings, shown: Floats | None = None) -> tuple[float, st
         return None
     if shown is not None:
         contrast = np.polyfit(luminance, np.log(rgb.sum(axis=1)), 1)[0]
-        if shown @ slope < LEAST_SHOWN * contrast * (slope @ slope):
+        if shown @ slope < MIN_SHOWN_SHARE * contrast * (slope @ slope):
             return None
     turns = np.arctan2(slope[1], slope[0]) / (2 * np.pi)
     return excess, DIRECTIONS[round(turns * len(DIRECTIONS)) % len(DIRECTIONS)]
@@ -81,6 +81,6 @@ def evening_at_patches(flat: Image, image: Image, outlines: Floats) -> Floats:
     light = sample_patches(sensed, np.stack(shares(image, outlines), axis=-1) * shape[::-1] - 0.5).mean
     if light.max() >= 1 - AT_LIMIT:
         raise clipped_flat(flat)
-    if (light.min(axis=0) * MOST_FLAT_RANGE <= light.max(axis=0)).any():
+    if (light.min(axis=0) * MAX_FLAT_RANGE <= light.max(axis=0)).any():
         raise InputError(flat.name, "it is not blank where the chart lies", "Capture a plain card in the chart's place")
     return light.mean(axis=0) / light

@@ -12,12 +12,14 @@ from .reduce import reduced
 
 LONGER_SIDE_PX = 1500
 BORDER = 0.17  # of the chart's size, around it: enough to show the batch printed under an IT8
-NARROWEST = 0.3  # of the chart's longer side: a strip is shown with its card
-LEAST_WIDTH_PX = 800  # for the legend
+MIN_SIDE_RATIO = 0.3  # of the chart's longer side: a strip is shown with its card
+MIN_WIDTH_PX = 800  # for the legend
 DARK_MEDIAN = 0.2  # of the patches; a darker chart is probably linear, and is brightened for the eye
 FONT = cv2.FONT_HERSHEY_SIMPLEX
 LEGEND_PX = 44
-WHITE, BLACK, DARK = (255, 255, 255), (0, 0, 0), 24
+WHITE = (255, 255, 255)
+BLACK = (0, 0, 0)
+DARK = 24
 # A letter beside each colour, so that nothing rests on colour alone.
 MARKS: dict[Flag, tuple[str, tuple[int, int, int]]] = {
     "covered": ("X", (255, 110, 255)),
@@ -47,7 +49,7 @@ def draw_overlay(image: Image, readings: Readings, page: int) -> Pixels:
         for row, text in enumerate(lines):
             place = middle + np.array([0, (row - (len(lines) - 1) / 2) * min(0.42 * side, 26)])
             _write(picture, text, place, min(side / 95, 0.7), BLACK if light else WHITE)
-    picture = np.pad(picture, ((0, 0), (0, max(LEAST_WIDTH_PX - picture.shape[1], 0)), (0, 0)), constant_values=DARK)
+    picture = np.pad(picture, ((0, 0), (0, max(MIN_WIDTH_PX - picture.shape[1], 0)), (0, 0)), constant_values=DARK)
     return np.vstack([picture, _legend(readings, picture.shape[1])])
 
 
@@ -60,7 +62,7 @@ def stacked(overlays: list[Pixels]) -> Pixels:
 def _close_up(image: Image, corners: Floats, dark: bool) -> tuple[Pixels, Floats, float]:
     """The chart and a border, with where that starts in the image and its scale."""
     size = np.ptp(corners, axis=0)
-    shown = np.maximum(size * (1 + 2 * BORDER), NARROWEST * size.max())
+    shown = np.maximum(size * (1 + 2 * BORDER), MIN_SIDE_RATIO * size.max())
     box = corners.min(axis=0) + size / 2 + UNIT_SQUARE[::2] * shown
     (left, top), (right, bottom) = box.clip(0, image.pixels.shape[1::-1]).astype(int)
     step = max(1, max(right - left, bottom - top) // LONGER_SIDE_PX)

@@ -11,8 +11,8 @@ from ..images.transparency import MIN_SHOWN_ALPHA
 
 SAMPLED_SHARE = 0.6  # of a patch's width and height: clear of blurred edges and of a placement that is slightly off
 CELLS = 8  # each way. Grain and halftone average out within a cell, while a speck spoils only its own.
-MOST_SAMPLES_PER_CELL = 100
-MOST_SAMPLES = 1_500_000  # over all patches, to bound time and memory
+MAX_SAMPLES_PER_CELL = 100
+MAX_SAMPLES = 1_500_000  # over all patches, to bound time and memory
 OUTLIER_SPREADS = 3.0  # in median distances of the cells from the patch's colour
 GOLDEN = (5**0.5 - 1) / 2
 
@@ -76,8 +76,8 @@ def _median(values: Floats, left_out: Mask) -> Floats:
 def sample_patches(image: Image, outlines: Floats) -> Samples:
     """Sample within (n, 4, 2) quadrilaterals."""
     area_px = np.abs(cross(outlines[:, 2] - outlines[:, 0], outlines[:, 3] - outlines[:, 1])) / 2
-    wanted = min(2 * np.median(area_px), MOST_SAMPLES / len(outlines)) / CELLS**2
-    count = int(np.clip(wanted, 4, MOST_SAMPLES_PER_CELL))
+    wanted = min(2 * np.median(area_px), MAX_SAMPLES / len(outlines)) / CELLS**2
+    count = int(np.clip(wanted, 4, MAX_SAMPLES_PER_CELL))
     # Golden-ratio points, shifted from cell to cell, cover a cell evenly and fall in step with no halftone screen.
     serial = np.arange(CELLS**2 * count).reshape(CELLS**2, count)
     corner = np.argwhere(np.ones((CELLS, CELLS)))

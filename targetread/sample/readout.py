@@ -21,14 +21,14 @@ from .faults import faults
 from .light import light_notices
 from .patches import SAMPLED_SHARE, Samples, sample_patches
 
-FEWEST_PIXELS = 25  # with fewer, noise and the neighbours' blur show in the mean
+MIN_PIXELS = 25  # with fewer, noise and the neighbours' blur show in the mean
 
 ADVICE: dict[Flag, str] = {
     "clipped": "clipped. Fits keep such patches, but colours there cannot be told apart: use less exposure or contrast",
     "glare": "washed out by glare. Fits leave such patches out; move the light or tilt the chart",
     "covered": "covered or of the wrong colour. Fits leave such patches out",
     "dirty": "dirty. Only the clean part was averaged; clean the chart and the glass",
-    "small": f"under {FEWEST_PIXELS} pixels in the part that is read. Capture the chart larger",
+    "small": f"under {MIN_PIXELS} pixels in the part that is read. Capture the chart larger",
 }
 UNEXPLAINED = "far from the usual colour, yet plainly visible, and kept. Check the chart for fading and shadows"
 
@@ -61,7 +61,7 @@ def read_page(image: Image, placement: Placement, xyz: Floats, measured: bool, p
     due = np.where((image.color == "grey") & (chroma(expected) > GREY_CHROMA)[:, None], np.nan, expected)
     around = surroundings(image, placement, rows, samples.mean)
     spoiled, unexplained = faults(samples, rgb, due, at_limit, around, measured)
-    flagged: dict[Flag, Mask] = {"clipped": at_limit, **spoiled, "small": samples.area_px < FEWEST_PIXELS}
+    flagged: dict[Flag, Mask] = {"clipped": at_limit, **spoiled, "small": samples.area_px < MIN_PIXELS}
 
     listed = [(f"patches-{flag}", names[rows][mask & known], ADVICE[flag]) for flag, mask in flagged.items()]
     listed.append(("colors-differ", names[rows][unexplained], UNEXPLAINED))

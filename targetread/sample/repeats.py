@@ -14,7 +14,7 @@ from ..tables.readings import SPOILING_FLAGS, Flag, Readings
 from .agreement import QUADRATIC_FROM, terms
 
 NOTABLE_DRIFT = 0.5  # mean ΔE00 from the average: as much as a good scanner profile's whole error
-MOST_DRIFT = 3.0  # two captures are then about half a stop apart
+MAX_DRIFT = 3.0  # two captures are then about half a stop apart
 
 
 def averaged(captures: Sequence[Readings], layout: Layout) -> Readings:
@@ -65,7 +65,7 @@ def _drift(captures: Sequence[Readings], each: Floats, mean: Floats, sound: Mask
     apart = (de00(np.array(labs), np.broadcast_to(middle, each.shape)) * counted).sum(axis=1)
     lighter = ((labs - middle)[..., 0] * counted).sum(axis=1)
     worst, change = int(apart.argmax()), lighter[-1] - lighter[0]
-    if apart[worst] > MOST_DRIFT:
+    if apart[worst] > MAX_DRIFT:
         cause = (
             f"it differs from the mean of the {len(captures)} captures by ΔE00 {apart[worst]:.1f}, which is no noise"
         )

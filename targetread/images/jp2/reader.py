@@ -28,14 +28,23 @@ _ADOBE_EXIF_UUID = bytes.fromhex("0537cdab9d0c4431a72afa561f2a113e")
 _TAG_UUIDS = (EXIF_UUID, _ADOBE_EXIF_UUID, XMP_UUID, IPTC_UUID, PHOTOSHOP_UUID)
 _METADATA_BOXES = {b"xml ": "XML", b"uuid": "UUID", b"uinf": "UUID", b"jp2i": "rights", b"asoc": "association"}
 
-ENUMERATED, RESTRICTED_ICC, _ANY_ICC = 1, 2, 3
-_SRGB, _GREY, _SYCC, _ROMM = 16, 17, 18, 21
+# How a colour space is stated.
+ENUMERATED = 1
+RESTRICTED_ICC = 2
+_ANY_ICC = 3
+
+# The enumerated spaces.
+_SRGB = 16
+_GREY = 17
+_SYCC = 18
+_ROMM = 21
 _ENUMERATED_COLORS: dict[int, Color] = {12: "cmyk", 14: "lab", _SRGB: "rgb", _GREY: "grey", _SYCC: "rgb", _ROMM: "rgb"}
 _PROFILE_COLORS: dict[bytes, Color] = {b"RGB ": "rgb", b"GRAY": "grey", b"CMYK": "cmyk", b"Lab ": "lab"}
 _PROPHOTO = DeclaredEncoding("ProPhoto RGB", RGB_SPACES["prophoto"])
 _CHANNEL_KINDS = {1: ALPHA, 2: PREMULTIPLIED_ALPHA}
 _SIZE = struct.Struct(">4s4x8IH")
-_START, _END = b"\xff\x4f\xff\x51", b"\xff\xd9"
+_START = b"\xff\x4f\xff\x51"
+_END = b"\xff\xd9"
 _SIGNED = 0x80
 _TILE_BYTES = 14  # the two markers that every tile has
 

@@ -21,10 +21,12 @@ from ..whole import THREADS
 from . import reader
 
 _WAVELET_CODING = 7
-_COLOR, _OPACITY, _WHOLE_IMAGE = 0, 1, 0
+_COLOR = 0
+_OPACITY = 1
+_WHOLE_IMAGE = 0
 _PIXEL_BOXES = (b"ihdr", b"bpcc", b"pclr", b"cmap", b"cdef")
-_LARGEST_TERM = 0xFFFF
-_MOST_EXIF_BYTES = 4 * MAX_PINNED_OFFSET  # a box sets no limit, so this only leaves room for a pinned maker note
+_MAX_TERM = 0xFFFF
+_MAX_EXIF_BYTES = 4 * MAX_PINNED_OFFSET  # a box sets no limit, so this only leaves room for a pinned maker note
 _TABLE_PROFILE = Notice(
     "profile-beyond-jp2",
     "The JP2 standard allows only a matrix profile, and this one has a table: a strict validator will object.",
@@ -34,7 +36,7 @@ _TABLE_PROFILE = Notice(
 def _resolution_box(dpi: tuple[float, float]) -> bytes:
     """Pixels to the metre are `dpi / 254` times ten to the fourth."""
     ratios = [Fraction(value) / 254 for value in dpi]
-    across, down = (ratio.limit_denominator(_LARGEST_TERM // math.ceil(ratio)) for ratio in ratios)
+    across, down = (ratio.limit_denominator(_MAX_TERM // math.ceil(ratio)) for ratio in ratios)
     fields = struct.pack(">4H2b", *down.as_integer_ratio(), *across.as_integer_ratio(), 4, 4)
     return box(b"res ", box(b"resc", fields), box(b"resd", fields))
 
@@ -55,7 +57,7 @@ def _write(
     color = box(b"colr", struct.pack(">B2x", reader.RESTRICTED_ICC), profile.data)
     dpi = resolution(tags)
     stream.writelines([reader.OPENING, box(b"jp2h", first, color, *rest, _resolution_box(dpi) if dpi else b"")])
-    exif, warnings = exif_block(tags, _MOST_EXIF_BYTES)
+    exif, warnings = exif_block(tags, _MAX_EXIF_BYTES)
     blocks = {
         reader.EXIF_UUID: exif,
         reader.XMP_UUID: tags.data(Tag.XMP).rstrip(b"\0"),

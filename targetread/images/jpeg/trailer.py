@@ -15,7 +15,10 @@ MAX_APPENDED = 64
 
 _INDEX_ENTRIES = 0xB002
 _ENTRY_BYTES = 16
-_PREVIEW_CLASS, _VIEW_CLASS = 1, 2  # of the type codes in CIPA DC-007
+# Of the type codes in CIPA DC-007.
+_PREVIEW_CLASS = 1
+_VIEW_CLASS = 2
+
 _GAIN_MAP_MARKS = (b"hdrgm", b"HDRGainMap", b"urn:iso:std:iso:ts:21496")
 _NAMES = {
     "view": "a second view of the picture",

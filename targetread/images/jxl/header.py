@@ -28,9 +28,19 @@ _ENUM: _Forms = (0, 0), (1, 0), (2, 4), (18, 6)
 _COORDINATE: _Forms = (0, 19), (1 << 19, 19), (1 << 20, 20), (1 << 21, 21)
 
 _ASPECTS = {1: (1, 1), 2: (12, 10), 3: (4, 3), 4: (3, 2), 5: (16, 9), 6: (5, 4), 7: (2, 1)}
-_ALPHA, _SPOT, _BLACK, _MOSAIC = 0, 2, 4, 5
-_RGB, _GREY = 0, 1
-_CUSTOM, _P3, _DISPLAY_P3 = 2, 11, 12
+
+# The kinds of extra channel.
+_ALPHA = 0
+_SPOT = 2
+_BLACK = 4
+_MOSAIC = 5
+
+# The colour spaces, and then the primaries.
+_RGB = 0
+_GREY = 1
+_CUSTOM = 2
+_P3 = 11
+_DISPLAY_P3 = 12
 _WHITES = {1: SRGB.white, 10: (1 / 3, 1 / 3), 11: (0.314, 0.351)}
 
 

@@ -9,7 +9,8 @@ from .xmp import ATTACHMENTS, without_properties
 
 IPTC_RESOURCE = 0x0404
 INCHES_PER_METRE = 1 / 0.0254
-_INCH, _CENTIMETRE = 2, 3
+_INCH = 2
+_CENTIMETRE = 3
 _RESOLUTION_STEPS = 100  # to the inch; enough for PNG's whole pixels to the metre
 
 

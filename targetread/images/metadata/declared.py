@@ -44,7 +44,8 @@ _CURVES: dict[int, ToneCurve] = {  # H.273, table 3
 }
 _HDR_NAMES = {16: "HDR (PQ)", 18: "HDR (HLG)"}
 _UNSPECIFIED = 2
-_EXIF_SRGB, _EXIF_ADOBE_RGB = 1, 2  # the second is in no standard, but cameras write it
+_EXIF_SRGB = 1
+_EXIF_ADOBE_RGB = 2  # in no standard, but cameras write it
 _PNG_STEPS = 100_000
 _GAMMAS = (0.1, 10)  # anything beyond is a damaged field
 _SAME_CHROMATICITY = 0.0006  # standards give three decimals, and D65 as 0.3127 or 0.313

@@ -13,7 +13,17 @@ from typing import BinaryIO
 from ...text import decode_text
 from .tags import Tag
 
-BYTE, ASCII, SHORT, LONG, RATIONAL, UNDEFINED, POINTER, LONG8, POINTER8 = 1, 2, 3, 4, 5, 7, 13, 16, 18
+# The types of a field.
+BYTE = 1
+ASCII = 2
+SHORT = 3
+LONG = 4
+RATIONAL = 5
+UNDEFINED = 7
+POINTER = 13
+LONG8 = 16
+POINTER8 = 18
+
 _CODES = dict(enumerate(["B", "B", "H", "I", "II", "b", "B", "h", "i", "ii", "f", "d", "I"], 1))
 _CODES |= {LONG8: "Q", 17: "q", POINTER8: "Q", 129: "B"}  # 129 is Exif 3's UTF-8
 _CHILDREN = (Tag.EXIF, Tag.GPS, Tag.INTEROPERABILITY)

@@ -18,7 +18,10 @@ Segment = tuple[bytes, bytes]
 """A marker's second byte and the content. That of a scan includes its coded data."""
 
 SIGNATURE = b"\xff\xd8\xff"
-SCAN, END, QUANTISATION, COMMENT = b"\xda", b"\xd9", b"\xdb", b"\xfe"
+SCAN = b"\xda"
+END = b"\xd9"
+QUANTISATION = b"\xdb"
+COMMENT = b"\xfe"
 FRAMES = {bytes([code]) for code in range(0xC0, 0xD0)} - {b"\xc4", b"\xc8", b"\xcc"}
 JFIF = b"\xe0", b"JFIF\0"
 JFIF_THUMBNAIL = b"\xe0", b"JFXX\0"

@@ -6,7 +6,9 @@ from .directory import SHORT, Directory
 from .tags import Tag
 
 ORIENTATIONS = range(1, 9)
-_ON_A_SIDE, _UPENDED, _MIRRORED = (5, 6, 7, 8), (3, 4, 7, 8), (2, 3, 6, 7)
+_ON_A_SIDE = (5, 6, 7, 8)
+_UPENDED = (3, 4, 7, 8)
+_MIRRORED = (2, 3, 6, 7)
 _INVERSES = {6: 8, 8: 6}  # each of the others undoes itself
 
 

@@ -21,7 +21,8 @@ _QUALITIES = (95, 90, 80, 70, 50, 25, 10)
 _JPEG_START = re.compile(jpeg_segments.SIGNATURE + rb"[\xc0\xc4\xdb\xdd\xe0-\xef\xfe]")
 _XMP_IMAGE = re.compile(rb"""((?:xmp|xap)GImg:image(?:>|\s*=\s*["']))([^<"']+)""")
 _XMP_LINE_END = re.compile(rb"&#(?:xA|10);|\s")
-_UNCOMPRESSED, _RGB = 1, 2
+_UNCOMPRESSED = 1
+_RGB = 2
 
 
 @dataclass

@@ -25,7 +25,14 @@ from ..whole import FIRST_PICTURE_ONLY
 Chunk = tuple[bytes, bytes]
 
 HEADER = struct.Struct(">IIBBBBB")
-GREY, RGB, PALETTE, GREY_ALPHA, RGB_ALPHA = 0, 2, 3, 4, 6
+
+# The colour types.
+GREY = 0
+RGB = 2
+PALETTE = 3
+GREY_ALPHA = 4
+RGB_ALPHA = 6
+
 _SAMPLES = {GREY: 1, RGB: 3, PALETTE: 1, GREY_ALPHA: 2, RGB_ALPHA: 4}
 XMP_KEYWORD = b"XML:com.adobe.xmp"
 TEXT_CHUNKS = (b"tEXt", b"zTXt", b"iTXt")
@@ -43,7 +50,7 @@ MAX_METADATA_BYTES = 64 << 20
 """Of all ancillary chunks, and of each when unpacked. A large profile has 3 MB."""
 MAX_CHUNKS = 1_000_000
 """8 GB of pixels in libpng's chunks of 8 kB."""
-DEFLATE_RATIO = 1032
+MAX_DEFLATE_RATIO = 1032
 """The most that Deflate can shrink anything."""
 
 
@@ -173,7 +180,7 @@ def open_png(name: str, stream: BinaryIO) -> Source:
     streamed = kind in (RGB, RGB_ALPHA) and not interlaced and b"tRNS" not in chunks
     check_size(name, width, height, MAX_PIXELS if streamed else MAX_LOADED_PIXELS)
     row_bytes = -(-width * _SAMPLES[kind] * bits // 8)
-    if not bits or height * row_bytes > DEFLATE_RATIO * sum(length for _, length in spans):
+    if not bits or height * row_bytes > MAX_DEFLATE_RATIO * sum(length for _, length in spans):
         raise damaged(name, "it holds fewer pixels than it claims")
     rows = rows_per_band(row_bytes) if streamed else height
 

@@ -14,11 +14,20 @@ from ..metadata.tags import Tag
 from .dng_opcodes import COLOR_OPCODES, GAIN_MAP, MAP_POLYNOMIAL, SHAPE_OPCODES, GainMap, map_polynomial, opcodes
 from .dng_tags import DngTag
 
-_GREY, _MOSAIC, _LINEAR = 1, 32803, 34892  # photometric interpretations
-_LOSSY_JPEG, _FLOAT_SAMPLES, _SEPARATE_PLANES, _PREVIEW = 34892, 3, 2, 1
+# Photometric interpretations.
+_GREY = 1
+_MOSAIC = 32803
+_LINEAR = 34892
+
+# Compressions.
+_LOSSY_JPEG = 34892
 _JPEG_XL = 52546
+
+_FLOAT_SAMPLES = 3
+_SEPARATE_PLANES = 2
+_PREVIEW = 1  # the bit of the subfile type
 _WARM_LIGHTS = (3, 17, 24)  # EXIF's tungsten, illuminant A and studio tungsten
-_MOST_DIRECTORIES = 16  # in the chain, and under the first; a scanner writes three or four
+_MAX_DIRECTORIES = 16  # in the chain, and under the first; a scanner writes three or four
 _SCANNER_NAMES = re.compile(r"scan|silverfast|lasersoft|perfection|opticfilm|flextight", re.IGNORECASE)
 
 
@@ -183,11 +192,11 @@ def find_dng(stream: BinaryIO, first: Directory) -> Dng | None:
         return None
     reader, chain = DirectoryReader(stream), [first]
     try:
-        while chain[-1].following and len(chain) < _MOST_DIRECTORIES:
+        while chain[-1].following and len(chain) < _MAX_DIRECTORIES:
             chain.append(reader.read(chain[-1].following))
     except ValueError:
         pass  # some writers leave the last link dangling
-    below = [int(offset) for page in chain for offset in page.numbers(Tag.SUB_DIRECTORIES)][:_MOST_DIRECTORIES]
+    below = [int(offset) for page in chain for offset in page.numbers(Tag.SUB_DIRECTORIES)][:_MAX_DIRECTORIES]
     directories = [*chain, *map(reader.read, below)]
     full = [each for each in directories if not int(each.number(Tag.SUBFILE_TYPE)) & _PREVIEW]
     sensors = [each for each in full if each.number(Tag.PHOTOMETRIC) in (_MOSAIC, _LINEAR)]

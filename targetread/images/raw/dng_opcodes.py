@@ -8,7 +8,8 @@ import numpy as np
 
 from ...arrays import Floats
 
-GAIN_MAP, MAP_POLYNOMIAL = 9, 8
+GAIN_MAP = 9
+MAP_POLYNOMIAL = 8
 COLOR_OPCODES = {
     3: "FixVignetteRadial",
     7: "MapTable",
@@ -21,7 +22,7 @@ COLOR_OPCODES = {
 }
 SHAPE_OPCODES = (1, 2, 4, 5, 6, 14)
 """Those that warp, trim or mend single pixels, and leave the colour of an area alone."""
-MOST_OPCODES = 64
+MAX_OPCODES = 64
 """In one list. Phones write four gain maps and a few others, and each map costs a pass over the picture."""
 
 _HEAD = struct.Struct(">4I")
@@ -34,7 +35,7 @@ _ROWS_AT_ONCE = 256
 def opcodes(data: bytes) -> Iterator[tuple[int, bytes]]:
     """Each opcode's number and parameters. Raises ValueError for a list that is cut short or far too long."""
     count, start = int.from_bytes(data[:4]), 4
-    if count > MOST_OPCODES:
+    if count > MAX_OPCODES:
         raise ValueError(f"it lists {count:,} opcodes")
     for _ in range(count):
         head = data[start : start + _HEAD.size].ljust(_HEAD.size, b"\0")

@@ -7,10 +7,13 @@ import numpy as np
 from ...arrays import Floats
 from ..capture import Capture
 
-AS_SHOT_NEUTRAL, COLOR_MATRIX, CAMERA_NAME = "as-shot neutral", "colour matrix", "camera name"
+AS_SHOT_NEUTRAL = "as-shot neutral"
+COLOR_MATRIX = "colour matrix"
+CAMERA_NAME = "camera name"
 RAW_FACTS = (AS_SHOT_NEUTRAL, COLOR_MATRIX, CAMERA_NAME)
 """Among a capture's settings, those that leave the device values alone, and so may differ from the chart's."""
-SENSOR, SCANNER = "sensor", "scanner"
+SENSOR = "sensor"
+SCANNER = "scanner"
 """The name and the value that a scanner's DNG has in its decoding."""
 
 

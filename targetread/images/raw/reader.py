@@ -28,8 +28,8 @@ DNG_RULES = {"dng": "as specified"}
 """A model that lacks this was fitted without a DNG's gain maps, crop and white level for each channel."""
 
 FULL_SCALE = 65535
-_SENSOR_PIXELS_PER_BYTE = 64  # lossy DNG reaches about 10
-_ZIP_PIXELS_PER_BYTE = 1032  # the most that deflate can pack
+_MAX_SENSOR_PIXELS_PER_BYTE = 64  # lossy DNG reaches about 10
+_MAX_ZIP_PIXELS_PER_BYTE = 1032  # the most that deflate can pack
 _ORIENTATIONS = (1, 2, 4, 3, 5, 8, 6, 7)  # EXIF's, for each of LibRaw's flips
 _FINE_BELOW = 0.9  # of white: a float mosaic's brighter pixels come from a second, darker pass
 _BLACK_IS_ZERO = 1
@@ -188,7 +188,7 @@ def _develop(
         cause = "its mosaic is compressed with JPEG XL, which LibRaw cannot decode"
         raise InputError(name, cause, "Convert it to a DNG without JPEG XL, as for Camera Raw 14 or earlier")
     if dng and dng.is_beyond_libraw:
-        _check_claim(name, stream, dng.size, _ZIP_PIXELS_PER_BYTE)
+        _check_claim(name, stream, dng.size, _MAX_ZIP_PIXELS_PER_BYTE)
         if dng.planes > MAX_CHANNELS:
             raise damaged(name, f"it claims {dng.planes} channels")
         if not dng.is_mosaic:
@@ -197,7 +197,7 @@ def _develop(
         with rawpy.RawPy() as raw:
             raw.open_file(name)
             if not (dng and dng.is_float):
-                _check_claim(name, stream, (raw.sizes.raw_height, raw.sizes.raw_width), _SENSOR_PIXELS_PER_BYTE)
+                _check_claim(name, stream, (raw.sizes.raw_height, raw.sizes.raw_width), _MAX_SENSOR_PIXELS_PER_BYTE)
             raw.unpack()
             if raw.num_colors not in (1, 3):
                 raise InputError(name, "its sensor has four colours", "Develop it to a linear RGB TIFF first")
@@ -234,7 +234,7 @@ def _page(pixels: Pixels, tags: Directory, notes: tuple[Notice, ...] = ()) -> Pa
 def _infrared_page(name: str, dng: Dng, directory: Directory, orientation: int, specified: bool) -> Page:
     """Cropped and turned as the picture is, and ready to be copied into a TIFF."""
     size = int(directory.number(Tag.HEIGHT)), int(directory.number(Tag.WIDTH))
-    _check_claim(name, dng.stream, size, _ZIP_PIXELS_PER_BYTE)
+    _check_claim(name, dng.stream, size, _MAX_ZIP_PIXELS_PER_BYTE)
     pixels = dng.samples(directory)
     if size == dng.size:
         pixels = pixels[dng.crop if specified else dng.active_area]

@@ -20,7 +20,11 @@ _DESCRIPTIVE_TAGS = {
     *(Tag.XMP, Tag.IPTC, Tag.EXIF, Tag.GPS),
 }
 """The rest describe the sensor data or the preview. Orientation goes too, since the picture is turned upright."""
-_PIXELS_ACROSS, _PIXELS_DOWN, _MOSAIC_PATTERN = 40962, 40963, 41730  # in the EXIF directory
+# In the EXIF directory.
+_PIXELS_ACROSS = 40962
+_PIXELS_DOWN = 40963
+_MOSAIC_PATTERN = 41730
+
 _CR3_HEADER_BYTES = 1 << 20  # the metadata boxes come first in the file
 
 _RECIPES = (

@@ -16,7 +16,9 @@ from ..limits import MAX_LOADED_PIXELS, check_size, damaged
 from ..page import BAND_BYTES, JPEG_ROWS, Band, rows_per_band, split
 from .libtiff import unpack_strips
 
-_UNCOMPRESSED, _LZW, _YCBCR = 1, 5, 6
+_UNCOMPRESSED = 1
+_LZW = 5
+_YCBCR = 6
 _STREAMED = {_LZW: unpack_lzw, 8: inflate, 32946: inflate}
 _BYTE_PACKERS = (*_STREAMED, 32773, 34925, 50000)  # with PackBits, LZMA and Zstandard: they know nothing of pixels
 

@@ -13,7 +13,8 @@ from ...arrays import Pixels
 from ..metadata.directory import LONG, Directory, DirectoryWriter, Field, lead_with
 from ..metadata.tags import Tag
 
-_LZW, _BLACK_IS_ZERO = 5, 1
+_LZW = 5
+_BLACK_IS_ZERO = 1
 
 
 def unpack_strips(strips: Sequence[bytes], strip_rows: int, out: Pixels) -> None:

@@ -8,14 +8,18 @@ from ...notices import Notice, first_few
 from ..metadata.tags import Tag
 from ..page import Page
 
-THUMBNAIL_SHARE = 0.3
+MAX_PREVIEW_SHARE = 0.3
 """Of the largest page's pixels. A pyramid's second level has a quarter, or just over if its sides are rounded up."""
 MAX_THUMBNAIL_SIDE = 320
 """Pixels. A small page that is longer, and of another shape than the large ones, is a slip among the sheets."""
 MAX_SHAPE_CHANGE = 0.03
 """Of the ratio of a page's sides, which rounding changes in a preview."""
 
-_REDUCED, _OF_DOCUMENT, _MASK = 1, 2, 4  # the bits of the subfile type
+# The bits of the subfile type.
+_REDUCED = 1
+_OF_DOCUMENT = 2
+_MASK = 4
+
 _INFRARED_SOFTWARE = re.compile(r"vuescan|silverfast", re.IGNORECASE)
 # How ImageJ, OME-TIFF and tifffile name the axes of a stack, in the first page's description.
 _CHANNEL_AXIS = re.compile(r'^channels=(?!1$)\d+$|SizeC="(?!1")\d+"|"axes": "\w*C', re.MULTILINE)
@@ -47,7 +51,7 @@ def pictures(pages: Sequence[Page]) -> list[Page]:
     """The large pages, and of those the colour ones if there are any. The first is the file's main picture."""
     full = _unmarked(pages) or pages
     largest = max(map(_area, full))
-    large = [page for page in full if _area(page) > THUMBNAIL_SHARE * largest]
+    large = [page for page in full if _area(page) > MAX_PREVIEW_SHARE * largest]
     return [page for page in large if page.color == "rgb"] or large
 
 
@@ -64,7 +68,7 @@ def has_infrared_software(page: Page) -> bool:
 
 def _looks_like_preview(page: Page, largest: Page) -> bool:
     same_shape = abs(page.width * largest.height / (page.height * largest.width) - 1) < MAX_SHAPE_CHANGE
-    is_small = _area(page) <= THUMBNAIL_SHARE * _area(largest)
+    is_small = _area(page) <= MAX_PREVIEW_SHARE * _area(largest)
     return is_small and (same_shape or max(_size(page)) <= MAX_THUMBNAIL_SIDE)
 
 

@@ -20,7 +20,10 @@ from .bands import TiffBands
 from .libtiff import decode_as_rgb
 from .pages import pictures
 
-_WHITE_IS_ZERO, _PALETTE, _YCBCR = 0, 3, 6
+# Photometric interpretations.
+_WHITE_IS_ZERO = 0
+_PALETTE = 3
+_YCBCR = 6
 _COLORS: dict[int, Color] = {
     _WHITE_IS_ZERO: "grey",
     1: "grey",
@@ -30,7 +33,10 @@ _COLORS: dict[int, Color] = {
     8: "lab",
     9: "lab",
 }
-_OLD_JPEG, _JPEG = 6, 7
+
+# Compressions.
+_OLD_JPEG = 6
+_JPEG = 7
 _JPEG_HEADER_BYTES = 1 << 16  # within which the kind of frame is looked for
 _LOSSY_COMPRESSIONS = (_OLD_JPEG, _JPEG, 33007, 34892)  # all are JPEG
 # JPEG XR, JPEG 2000, LERC, WebP and JPEG XL, each under all its numbers.

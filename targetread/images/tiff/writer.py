@@ -13,7 +13,11 @@ from ..metadata.retag import MOVED_MAKER_NOTE, start_stream
 from ..metadata.tags import STORAGE_TAGS, Tag
 from ..page import Page, Storage
 
-UNCOMPRESSED, LZW, JPEG, DEFLATE, PACKBITS = 1, 5, 7, 8, 32773
+UNCOMPRESSED = 1
+LZW = 5
+JPEG = 7
+DEFLATE = 8
+PACKBITS = 32773
 _OLD_DEFLATE = 32946
 _PACKERS = {LZW: "lzw", DEFLATE: "deflate", _OLD_DEFLATE: "deflate", 34925: "lzma", 50000: "zstd"}
 DEFLATE_LEVEL = 1
@@ -21,7 +25,8 @@ DEFLATE_LEVEL = 1
 WRITTEN_COMPRESSIONS = (UNCOMPRESSED, JPEG, PACKBITS, *_PACKERS)
 _YCBCR = 6
 _PHOTOMETRICS = {"grey": 1, "rgb": 2, "lab": 8}
-_HORIZONTAL_PREDICTOR, _FLOAT_PREDICTOR = 2, 3
+_HORIZONTAL_PREDICTOR = 2
+_FLOAT_PREDICTOR = 3
 
 
 def _differences(pixels: Pixels) -> Pixels:
