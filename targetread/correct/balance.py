@@ -14,6 +14,7 @@ from ..images.metadata.orientation import orientation_of, sensed_places, sensed_
 from ..images.page import Source
 from ..images.provenance import capture_of
 from ..images.raw.facts import as_shot_neutral, is_camera_raw
+from ..images.transparency import alpha_channel, has_transparency
 from ..models.grey_axis import grey_axis
 from ..models.model import Model
 from ..notices import Notice, option
@@ -76,10 +77,14 @@ def _from_area(model: Model, source: Source, area: Area, place: Gains | None) ->
     """The factors on stored values that make the area grey, and leave its green alone."""
     page, (rows, columns) = source.main, _stored_area(source, area)
     total, clipped, ceiling = np.zeros(3), 0, ceilings(source) * page.full_scale
+    alpha = alpha_channel(source)
     with decoding(source.name):
         for top, band in zip(range(0, rows.stop, page.band_rows), page.bands(), strict=False):
             if top + page.band_rows > rows.start:
-                part = band()[max(rows.start - top, 0) : rows.stop - top, columns, :3]
+                part = band()[max(rows.start - top, 0) : rows.stop - top, columns]
+                if alpha is not None and has_transparency(part[..., alpha], page.full_scale):
+                    raise InputError(source.name, "the neutral area is partly transparent", "Choose an opaque grey")
+                part = part[..., :3]
                 total += part.sum(axis=(0, 1), dtype=float)
                 clipped += int((part >= ceiling).any(axis=2).sum())
     count = area[2] * area[3]

@@ -43,6 +43,8 @@ class Image:
     """For each channel, the share of full scale at which the sensor clipped."""
     alpha: Pixels | None = None
     """(height, width) uint8, from 0 for transparent to 255. None when all is opaque."""
+    lossy: bool = False
+    """Whether the file says that its compression changed the values, as a JPEG's does."""
 
 
 def not_rgb(name: str, color: str) -> InputError:

@@ -30,11 +30,12 @@ def lab_values(samples: Pixels, page: Page) -> Floats:
     lab = samples.view(f"u{samples.itemsize}").astype(np.float32)
     lightness, sides = lab[..., 0], lab[..., 1:]
     if page.tags.number(Tag.PHOTOMETRIC) == _ICC_LAB:
-        lightness *= 100 / (codes * 255 / 256)
+        lightness /= codes * 255 / 256
         sides -= codes / 2
     else:
-        lightness *= 100 / (codes - 1)
+        lightness /= codes - 1
         sides[sides >= codes / 2] -= codes
+    lightness *= 100
     sides *= 256 / codes
     return lab
 

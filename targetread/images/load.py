@@ -24,8 +24,7 @@ from .metadata.tags import Tag
 from .page import COLOR_CHANNELS, OTHER_CHANNEL, PREMULTIPLIED_ALPHA, Source, gather
 from .provenance import TWELVE_BITS, VALUE_RANGE, capture_of, fits_twelve_bits, time_taken
 from .sheets import open_sheet
-from .tiff.pages import has_infrared_software
-from .transparency import as_alpha, divide_by_alpha
+from .transparency import alpha_channel, as_alpha, divide_by_alpha
 
 __all__ = ["ImageSource", "as_image", "is_image", "load_image"]
 
@@ -47,18 +46,9 @@ def _usable(pixels: Pixels, full_scale: float) -> tuple[Pixels, float, list[Noti
     return finite, full_scale, [Notice("not-numbers", text)]
 
 
-def _alpha_channel(source: Source) -> int | None:
-    """Its index among the main page's channels."""
-    page = source.main
-    kinds = [index for index, kind in enumerate(page.extras) if kind != OTHER_CHANNEL]
-    if not kinds or (source.format == "tiff" and has_infrared_software(page)):
-        return None
-    return COLOR_CHANNELS[page.color] + kinds[0]
-
-
 def _colors_and_alpha(source: Source) -> tuple[Pixels, Pixels | None]:
     """The main page's colours, not premultiplied, and its alpha as an Image holds it."""
-    page, index = source.main, _alpha_channel(source)
+    page, index = source.main, alpha_channel(source)
     count = COLOR_CHANNELS[page.color]
     samples = gather(page, count if index is None else index + 1)
     colors = lab_values(samples[..., :count], page) if page.color == "lab" else samples[..., :count]
@@ -117,6 +107,7 @@ def read_image(source: Source) -> Image:
         other_channels=page.extras.count(OTHER_CHANNEL),
         saturation=source.saturation,
         alpha=None if alpha is None else upright(alpha, orientation),
+        lossy=page.coding == "lossy",
     )
 
 

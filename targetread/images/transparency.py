@@ -7,6 +7,8 @@ import numpy as np
 from ..arrays import Floats, Mask, Pixels
 from ..errors import InputError
 from .image import Image
+from .page import COLOR_CHANNELS, OTHER_CHANNEL, Source
+from .tiff.pages import has_infrared_software
 
 OPAQUE = 255
 """The top of an Image's alpha."""
@@ -19,6 +21,15 @@ _ROWS_AT_ONCE = 256
 _SAMPLED_SIDE = 256
 
 
+def alpha_channel(source: Source) -> int | None:
+    """Its index among the main page's channels, if it has one."""
+    page = source.main
+    kinds = [index for index, kind in enumerate(page.extras) if kind != OTHER_CHANNEL]
+    if not kinds or (source.format == "tiff" and has_infrared_software(page)):
+        return None
+    return COLOR_CHANNELS[page.color] + kinds[0]
+
+
 def as_alpha(samples: Pixels, full_scale: float) -> Pixels | None:
     """(height, width) uint8 from the samples of an alpha channel. None when all are opaque."""
     if samples.dtype.kind == "f" and not (samples > 1).any():
@@ -29,6 +40,12 @@ def as_alpha(samples: Pixels, full_scale: float) -> Pixels | None:
         return samples
     scaled = np.nan_to_num(samples.astype(np.float32) * np.float32(OPAQUE / full_scale))
     return np.rint(scaled.clip(0, OPAQUE)).astype(np.uint8)
+
+
+def has_transparency(samples: Pixels, full_scale: float) -> bool:
+    """Whether the samples of an alpha channel leave any pixel out of the picture."""
+    alpha = as_alpha(samples, full_scale)
+    return alpha is not None and bool(alpha.min() < MIN_SHOWN_ALPHA)
 
 
 def divide_by_alpha(colors: Pixels, samples: Pixels, full_scale: float) -> None:
