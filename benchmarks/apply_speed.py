@@ -28,8 +28,12 @@ import tifffile
 
 import targetread as tr
 from targetread.arrays import Pixels
+from targetread.color.spaces import SRGB
 from targetread.correct.bands import processors
+from targetread.correct.output_space import converter_to
 from targetread.kernel.transform import transform_of
+from targetread.models.highlights import MARGIN
+from targetread.models.rendering import rendering_for
 
 SAMPLES = Path(__file__).parents[1] / "sample_targets"
 COMMAND = Path(sys.executable).parent / "targetread"
@@ -86,12 +90,19 @@ def kernel(scratch: Path) -> None:
     """One thread's CPU time. Little CMS sets its transform up at each call, so a call on one pixel is taken off."""
     wide = enlarged("picture.tif")[::4].copy()
     rows = []
-    for method, pixels in (("auto", wide), ("auto", (wide >> 8).astype(np.uint8)), ("TB20", wide)):
+    narrow = (wide >> 8).astype(np.uint8)
+    for method, pixels, gamut in (
+        ("auto", wide, None),
+        ("auto", narrow, None),
+        ("TB20", wide, None),
+        ("auto", wide, SRGB),
+    ):
         model, output = tr.fit(tr.load_readings(SAMPLES / "scan.ti3"), method), np.ones_like(pixels)
         tr.export_model(model, scratch / "kernel.icc")
         profiles = (scratch / "kernel.icc").read_bytes(), imagecodecs.cms_profile("srgb")
         peer = partial(imagecodecs.cms_transform, colorspace="rgb", outcolorspace="rgb")
-        convert = transform_of(model).converter(np.iinfo(pixels.dtype).max, "srgb", pixels.dtype)
+        rendering = rendering_for(model, np.full(3, 1 - MARGIN), None, gamut)
+        convert = converter_to("srgb", transform_of(model), np.iinfo(pixels.dtype).max, pixels.dtype, rendering)
         ours, theirs = [], []
         for _ in range(2 * ROUNDS + 1):
             seconds = 0.0
@@ -102,7 +113,8 @@ def kernel(scratch: Path) -> None:
             whole = cpu_seconds(partial(peer, pixels, *profiles, out=output))
             theirs.append(whole - cpu_seconds(partial(peer, pixels[:1, :1].copy(), *profiles)))
         fast, slow = (pixels.size / 3e6 / statistics.median(runs) for runs in (ours, theirs))
-        rows.append([f"`{method}`, {8 * pixels.itemsize} bits", f"{fast:.0f}", f"{slow:.0f}", f"{fast / slow:.1f}"])
+        name = f"`{method}`, {8 * pixels.itemsize} bits" + (", `--look natural`" if gamut else "")
+        rows.append([name, f"{fast:.0f}", f"{slow:.0f}", f"{fast / slow:.1f}"])
     table(["Model and depth", "targetread, Mpx/s", "Little CMS, Mpx/s", "Ratio"], rows)
 
 

@@ -20,7 +20,8 @@ OPTION_GROUPS = {
     "export": {
         "ICC profiles": "--balanced --matrix --icc-version",
         "DNG camera profiles": "--camera",
-        ".cube tables": "--space --cube-size",
+        ".cube tables": "--cube-size",
+        "For pictures": "--look --space",
     },
     "apply": {
         "Light": "--exposure --white-balance --flat",

@@ -9,21 +9,21 @@ from numbers import Real
 import numpy as np
 
 from ..arrays import Pixels
+from ..color.look import LookName
 from ..errors import UsageError
 from ..files import FilePath
 from ..gains.map import Gains
 from ..images.image import Image, require_rgb
 from ..images.load import ImageSource, array_scale, as_array, check_float_range
 from ..images.page import BAND_BYTES
-from ..images.raw.facts import is_camera_raw
 from ..kernel.transform import BandGains, transform_of
 from ..models.device import Device, as_device
 from ..models.load import as_model
 from ..models.model import Model
 from ..notices import option
-from .bands import convert_band, in_order, kernel_type, processors
-from .highlights import Highlights, ceilings
-from .output_space import as_space, converter_to
+from .bands import in_order, kernel_type, processors
+from .highlights import rendering_of
+from .output_space import as_space, converter_to, look_gamut
 
 
 def _as_given(pixels: ImageSource, model: Model, dpi: float | None) -> Image:
@@ -53,6 +53,7 @@ def correct_array(
     space: FilePath = "srgb",
     flat: ImageSource | None = None,
     dpi: float | None = None,
+    look: LookName | None = None,
 ) -> Pixels:
     """Device RGB in `space`, a name or an ICC profile's path, as a new array of the same shape and type.
 
@@ -62,6 +63,7 @@ def correct_array(
 
     An `Image` or a path will do for `pixels` too. `flat` is a capture of a blank card, by which uneven light is
     divided out. A model with a surround needs a picture's `dpi`, and gives a UserWarning without it.
+    `look` is as for `correct_file`.
 
     >>> import targetread as tr
     >>> model = tr.fit("scan.ti3", "TB11")
@@ -82,8 +84,8 @@ def correct_array(
     native = pixels.dtype.newbyteorder("=")
     result = np.empty(pixels.shape, np.float32 if output in ("lab", "xyz") else native)
     transform = transform_of(model, gains.peak if gains else 1)
-    convert = converter_to(output, transform, full_scale, kernel_type(result.dtype))
-    highlights = Highlights(model, ceilings(image)) if is_camera_raw(image.capture) else None
+    rendering = rendering_of(image, model, gains, look_gamut(look, output))
+    convert = converter_to(output, transform, full_scale, kernel_type(result.dtype), rendering)
     # The rows of an image are taken as they lie, so that a view of any strides is never copied whole.
     shape = pixels.shape if pixels.ndim == 3 else (-1, pixels.shape[-1])
     sources, targets = pixels.reshape(shape), result.reshape(shape)
@@ -93,7 +95,7 @@ def correct_array(
         source, target = np.ascontiguousarray(sources[top : top + rows], native), targets[top : top + rows]
         written = target if target.dtype == convert.dtype else np.empty(target.shape, convert.dtype)
         band_gains = BandGains(gains, pixels.shape[:2], top) if gains else None
-        convert_band(convert, source, written, full_scale, band_gains, highlights)
+        convert(source, written, band_gains)
         if written is not target:
             target[..., :3] = written[..., :3]
         target[..., 3:] = source[..., 3:] if target.dtype == native else source[..., 3:] / full_scale

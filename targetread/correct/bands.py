@@ -11,9 +11,9 @@ import numpy as np
 from ..arrays import Pixels
 from ..gains.map import Gains
 from ..images.page import PREMULTIPLIED_ALPHA, Page
-from ..kernel.transform import BandGains, Converter, Transform
-from .highlights import Highlights
-from .output_space import OutputSpace, TableConverter, converter_to
+from ..kernel.transform import BandGains, Transform
+from ..models.rendering import Rendering
+from .output_space import OutputSpace, converter_to
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -56,23 +56,6 @@ def kernel_type(dtype: np.dtype) -> np.dtype:
     return np.dtype(np.float32) if dtype.kind == "f" else dtype
 
 
-def convert_band(
-    convert: Converter | TableConverter,
-    source: Pixels,
-    target: Pixels,
-    full_scale: float,
-    gains: BandGains | None,
-    highlights: Highlights | None,
-) -> int:
-    """As `convert` does it, with the pixels that the sensor clipped mended."""
-    blown = highlights and highlights(source, full_scale, gains)  # first, since `target` may be `source`
-    clipped = convert(source, target, gains)
-    if blown:
-        samples, _ = convert.output(blown[1])
-        target[blown[0], :3] = samples if target.dtype.kind == "f" else np.rint(samples).astype(np.int32)
-    return clipped
-
-
 class BandConverter:
     """From the bands of `page` to those of `form`, the same page as it is written."""
 
@@ -82,13 +65,13 @@ class BandConverter:
         space: OutputSpace,
         page: Page,
         form: Page,
-        gains: Gains | None = None,
-        highlights: Highlights | None = None,
+        gains: Gains | None,
+        rendering: Rendering,
     ) -> None:
-        self._highlights = highlights
         self._page, self._form, self._written = page, form, kernel_type(form.dtype)
         self._alpha = 3 + page.extras.index(PREMULTIPLIED_ALPHA) if PREMULTIPLIED_ALPHA in page.extras else None
-        self._convert, self._gains = converter_to(space, transform, page.full_scale, self._written), gains
+        self._convert = converter_to(space, transform, page.full_scale, self._written, rendering)
+        self._gains = gains
 
     def __call__(self, band: Pixels, top: int = 0) -> tuple[Pixels, int]:
         """The band from the row `top`, converted, perhaps in place; and how many of its pixels were clipped."""
@@ -101,7 +84,7 @@ class BandConverter:
         gains = BandGains(self._gains, (self._page.height, self._page.width), top) if self._gains else None
         in_place = source.dtype == self._written and source.flags.writeable
         target = source if in_place else np.empty(source.shape, self._written)
-        clipped = convert_band(self._convert, source, target, self._page.full_scale, gains, self._highlights)
+        clipped = self._convert(source, target, gains)
         if extras.size:
             target[..., 3:] = extras
         if self._alpha is not None and PREMULTIPLIED_ALPHA in self._form.extras:

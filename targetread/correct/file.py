@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..color.look import LookName
 from ..errors import UsageError
 from ..files import FilePath, protect_inputs, replacing
 from ..images.floats import with_float_scale
@@ -87,7 +88,7 @@ def write_corrected(
         adjustments.check_assignable()
         converters, (profile, cautions) = None, _device_profile(model)
     else:
-        converters, cautions = PageConverters(model, source, settings.space, adjustments, threads), ()
+        converters, cautions = PageConverters(model, source, settings, adjustments, threads), ()
         profile = embedded_profile(settings.space)
     run = Rewrite(source, converters, profile, settings, threads, progress)
     with replacing(output) as temporary, temporary.open("wb") as stream:
@@ -123,6 +124,7 @@ def correct_file(
     flat: ImageSource | None = None,
     exposure: float = 0,
     white_balance: str | Sequence[float] = "chart",
+    look: LookName | None = None,
 ) -> Correction:
     """Convert an image to `space`, a name or an ICC profile, in the format that the suffix of `destination` names.
 
@@ -130,12 +132,13 @@ def correct_file(
     `quality` is for JPEG, from 1 to 100. `assign` embeds the device's profile and leaves the pixels alone.
     `flat` is a capture of a blank card, by which uneven light is divided out. `exposure` brightens by so many stops.
     `white_balance` is the "chart"'s, a RAW file's own ("as-shot"), or that of a neutral area (x, y, width, height).
+    The `look` "natural" eases highlights and vivid colours into the space, where they would be clipped.
 
     >>> import targetread as tr
     >>> correct_file(tr.fit("scan.ti3", "TB11"), "picture.tif", "corrected.png", depth=8).output.name
     'corrected.png'
     """
-    settings = Settings(as_space(space), None, depth, compression, quality, assign)
+    settings = Settings(as_space(space), None, depth, compression, quality, assign, look)
     protect_inputs([destination], [source, model, flat, space])
     model = as_model(model)
     device = as_device(model, flat)

@@ -16,9 +16,11 @@ from ..errors import InputError, UsageError
 from ..export.spaces import space_profile
 from ..files import FilePath, read_bytes
 from ..images.metadata.retag import EmbeddedProfile
-from ..kernel.encoding import Space
+from ..kernel.encoding import Space, encoding, xyz_by_way_of
 from ..kernel.transform import BandGains, Converter, Transform
+from ..models.rendering import Rendering, check_look
 from ..models.resample import lattice
+from ..notices import option
 
 MAX_PROFILE_BYTES = 15 << 20
 """A JPEG holds no larger one."""
@@ -26,6 +28,8 @@ SAME_DE76 = 0.1
 """A matrix and a curve stand for a profile that they follow this closely. Its own 16-bit tables are no closer."""
 CLIPPED_DE76 = 2.0
 """A colour that comes back from a profile's tables further off than this lay outside its gamut."""
+TABLE_GAMUT = RGB_SPACES["adobe-rgb"]
+"""Where a look brings the colours for a profile of tables, such as a printer's, whose own gamut has no formula."""
 
 _CLIPPING_STEP = 13  # one pixel in so many is taken back through the profile; a prime, so as not to follow a column
 _MID_GREY = 0.5
@@ -113,25 +117,34 @@ class TableConverter:
     space: IccSpace
     dtype: np.dtype
 
-    def output(self, xyz: Floats) -> tuple[Floats, int]:
-        """(n, 3) with Y = 100 for white as samples, not yet rounded, and how many were clipped."""
-        rgb, clipped = self.space.from_xyz(xyz / 100)
-        return rgb * (1 if self.dtype.kind == "f" else np.iinfo(self.dtype).max), clipped
-
     def __call__(self, source: Pixels, target: Pixels, gains: BandGains | None = None) -> int:
         xyz = np.empty(source.shape, np.float32)
         self.to_xyz(source, xyz, gains)
-        samples, clipped = self.output(100 * xyz[..., :3])
-        target[..., :3] = samples if self.dtype.kind == "f" else np.rint(samples)
+        rgb, clipped = self.space.from_xyz(xyz[..., :3])
+        target[..., :3] = rgb if self.dtype.kind == "f" else np.rint(rgb * np.iinfo(self.dtype).max)
         return clipped
 
 
+def look_gamut(look: str | None, space: OutputSpace) -> RgbSpace | None:
+    """The space that a look brings the colours into. None without a look."""
+    check_look(look)
+    if look is None:
+        return None
+    if isinstance(space, IccSpace):
+        return space.rgb or TABLE_GAMUT
+    if space not in RGB_SPACES:
+        cause = f"the space '{space}' is for measuring and has no gamut, so it takes no {option('look')}"
+        raise UsageError("", cause, "Leave the look out, or choose an RGB space")
+    return RGB_SPACES[space]
+
+
 def converter_to(
-    space: OutputSpace, transform: Transform, full_scale: float, dtype: np.dtype
+    space: OutputSpace, transform: Transform, full_scale: float, dtype: np.dtype, rendering: Rendering
 ) -> Converter | TableConverter:
     """From samples that reach `full_scale` to samples of `dtype` in the space."""
     if isinstance(space, str):
-        return transform.converter(full_scale, space, dtype)
+        return transform.converter(full_scale, encoding(space, dtype), dtype, rendering)
     if space.rgb:
-        return transform.converter(full_scale, space.rgb, dtype)
-    return TableConverter(transform.converter(full_scale, "xyz", np.dtype(np.float32)), space, dtype)
+        return transform.converter(full_scale, encoding(space.rgb, dtype), dtype, rendering)
+    to_xyz = transform.converter(full_scale, xyz_by_way_of(TABLE_GAMUT), np.dtype(np.float32), rendering)
+    return TableConverter(to_xyz, space, dtype)

@@ -12,7 +12,6 @@ from ..images.limits import damaged, decoding
 from ..images.metadata.blocks import resolution
 from ..images.page import Band, Page, Source, in_small_bands
 from ..images.provenance import capture_of
-from ..images.raw.facts import is_camera_raw
 from ..kernel.transform import transform_of
 from ..models.device import Device
 from ..models.model import Model
@@ -20,8 +19,9 @@ from ..notices import Notice, option
 from .adjustments import Adjustments
 from .balance import balance_warnings, shot_gains
 from .bands import BandConverter, in_order
-from .highlights import Highlights, ceilings
-from .output_space import OutputSpace
+from .highlights import rendering_of
+from .output_space import OutputSpace, look_gamut
+from .settings import Settings
 
 ALIKE = 0.05
 """A thumbnail shows the main picture when its proportions are within this share of that one's."""
@@ -50,7 +50,7 @@ class PageConverters:
 
     model: Model
     source: Source
-    space: OutputSpace
+    settings: Settings
     adjustments: Adjustments
     threads: int
     warnings: list[Notice] = field(default_factory=list)
@@ -62,12 +62,9 @@ class PageConverters:
         gains = product(self._place(self._picture_of(page)), self._shot)
         transform = transform_of(self.model, gains.peak if gains else 1)
         self.warnings += transform.warnings
-        return BandConverter(transform, space or self.space, page, form, gains, self._highlights)
-
-    @cached_property
-    def _highlights(self) -> Highlights | None:
-        mended = self.adjustments.each_chart or is_camera_raw(capture_of(self.source))
-        return Highlights(self.model, ceilings(self.source)) if mended else None
+        space = space or self.settings.space
+        rendering = rendering_of(self.source, self.model, gains, look_gamut(self.settings.look, space))
+        return BandConverter(transform, space, page, form, gains, rendering)
 
     def _place(self, picture: Page | None) -> Gains | None:
         if picture not in self._gains:

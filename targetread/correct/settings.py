@@ -6,12 +6,13 @@ from typing import Literal, get_args
 
 import numpy as np
 
+from ..color.look import LookName
 from ..errors import InputError, UsageError
 from ..images.formats import FORMATS, Format, format_by_name
 from ..images.page import ALPHA, OTHER_CHANNEL, Page, Storage
 from ..images.tiff.writer import DEFLATE, JPEG, LZW, UNCOMPRESSED, WRITTEN_COMPRESSIONS
-from ..notices import Notice
-from .output_space import OutputSpace, as_space
+from ..notices import Notice, option
+from .output_space import OutputSpace, as_space, look_gamut
 
 OutputFormat = Literal["tiff", "png", "jpeg", "jp2"]
 Compression = Literal["none", "lzw", "zip"]
@@ -33,6 +34,7 @@ class Settings:
     compression: Compression | None = None
     quality: int | None = None
     assign: bool = False
+    look: LookName | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "space", as_space(self.space))
@@ -49,6 +51,9 @@ class Settings:
         if self.assign and (self.space != "srgb" or self.format or self.depth or self.compression or self.quality):
             cause = "assigning a profile leaves the pixels alone, so it takes no space, format, depth or compression"
             raise UsageError("", cause, "Leave those out, or correct the image instead")
+        if look_gamut(self.look, self.space) and self.assign:
+            cause = f"assigning a profile leaves the pixels alone, so it takes no {option('look')}"
+            raise UsageError("", cause, "Leave it out, or correct the image instead")
         if self.format:
             self.check(self.format)
 

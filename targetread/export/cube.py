@@ -2,9 +2,12 @@
 
 import numpy as np
 
+from ..color.look import LookName
 from ..color.spaces import RgbSpace
 from ..gains.surround import left_in
+from ..models.highlights import COARSE_MARGIN
 from ..models.model import Model
+from ..models.rendering import Rendering, rendering_for
 from ..models.resample import lattice
 from ..models.stages import Grid
 from ..notices import Notice, option
@@ -19,10 +22,16 @@ MAX_TITLE = 200
 """The specification limits a line to 250 bytes."""
 
 
-def cube_grid(model: Model, space: RgbSpace, size: int) -> Grid:
+def cube_rendering(model: Model, space: RgbSpace, look: LookName | None) -> Rendering:
+    """As `apply` renders an 8-bit image."""
+    return rendering_for(model, np.full(3, 1 - COARSE_MARGIN), None, space if look else None, coarse=True)
+
+
+def cube_grid(model: Model, rendering: Rendering, space: RgbSpace, size: int) -> Grid:
     """The table, clipped to the space."""
     levels = np.linspace(0, 1, size)
-    return Grid((levels, levels, levels), np.array([space.from_xyz(model.to_xyz(plane)) for plane in lattice(levels)]))
+    planes = [space.from_xyz(rendering(model.to_xyz(plane), plane)) for plane in lattice(levels)]
+    return Grid((levels, levels, levels), np.array(planes))
 
 
 def cube_bytes(grid: Grid, title: str) -> bytes:
@@ -33,13 +42,14 @@ def cube_bytes(grid: Grid, title: str) -> bytes:
     return f'TITLE "{title}"\nLUT_3D_SIZE {len(grid.values)}\n{rows}'.encode("ascii")
 
 
-def cube_warnings(model: Model, space: RgbSpace, grid: Grid) -> tuple[Notice, ...]:
+def cube_warnings(model: Model, rendering: Rendering, space: RgbSpace, grid: Grid) -> tuple[Notice, ...]:
     """Where the space clips, and where the table, read tetrahedrally, departs from the model."""
     probes = chart_probes(model)
-    held = space.to_xyz(space.from_xyz(probes.xyz))
+    wanted = rendering(probes.xyz, probes.rgb)
+    held = space.to_xyz(space.from_xyz(wanted))
     remedy = "Its even steps are too coarse here, as they are in the shadows of linear values: prefer an ICC profile"
     warnings = departure(errors(space.to_xyz(grid(probes.rgb)), held), probes, remedy)
-    lost = errors(held, probes.xyz)
+    lost = errors(held, wanted)
     if lost.max() > FAITHFUL_MAX_DE00:
         share = (lost > FAITHFUL_MAX_DE00).mean()
         text = (

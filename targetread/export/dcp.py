@@ -1,6 +1,6 @@
 """One or two models of a camera as a DNG camera profile (DNG 1.7, chapters 4 and 6).
 
-It holds matrices and a HueSatMap for each light, and neither a look nor a tone curve.
+It holds matrices and a HueSatMap for each light, and on request the natural look.
 """
 
 import io
@@ -13,6 +13,7 @@ import numpy as np
 from ..arrays import Floats
 from ..color.adaptation import bradford
 from ..color.lab import D50
+from ..color.spaces import RgbSpace
 from ..errors import InputError
 from ..files import FilePath
 from ..fitting.illuminant import estimate_light
@@ -24,6 +25,7 @@ from ..models.light import Light
 from ..models.model import Model
 from ..notices import Notice, option
 from .balanced import balanced_model, forward_matrix
+from .dcp_look import with_look
 from .hue_sat_map import HUES, SATURATIONS, hue_sat_map, through_map
 from .probes import chart_probes, departure, errors
 from .tags import RIGHTS, one_line
@@ -99,7 +101,7 @@ def _with_matrix(tags: Directory, tag: int, matrix: Floats) -> Directory:
     return tags.with_numbers(tag, _SIGNED_RATIONAL, parts)
 
 
-def _file(calibrations: Sequence[_Calibration], name: str, camera: str) -> bytes:
+def _file(calibrations: Sequence[_Calibration], name: str, camera: str, gamut: RgbSpace | None) -> bytes:
     tags = Directory().with_numbers(DngTag.EMBED_POLICY, LONG, [_ANY_USE])
     tags = tags.with_numbers(DngTag.HUE_SAT_DIVISIONS, LONG, [HUES, SATURATIONS, 1])
     texts = {DngTag.UNIQUE_CAMERA_MODEL: camera, DngTag.PROFILE_NAME: name, DngTag.PROFILE_COPYRIGHT: RIGHTS}
@@ -110,15 +112,20 @@ def _file(calibrations: Sequence[_Calibration], name: str, camera: str) -> bytes
         tags = _with_matrix(tags, color, calibration.color_matrix)
         tags = _with_matrix(tags, forward, calibration.forward_matrix)
         tags = tags.with_data(table, _FLOAT, calibration.table.astype("<f4").tobytes())
+    if gamut:
+        tags = with_look(tags, gamut)
     stream = io.BytesIO()
     DirectoryWriter(stream, tags.order).write_page(tags)
     return _MAGIC + stream.getvalue()[len(_MAGIC) :]
 
 
 def dcp_bytes(
-    models: Sequence[Model], path: FilePath, name: str, camera: str | None = None
+    models: Sequence[Model], path: FilePath, name: str, camera: str | None = None, gamut: RgbSpace | None = None
 ) -> tuple[bytes, tuple[Notice, ...]]:
-    """The profile, and its warnings. `name` is what developers list, and `path` is for messages."""
+    """The profile, and its warnings. `name` is what developers list, and `path` is for messages.
+
+    With a `gamut`, it carries the look.
+    """
     calibrations = sorted(map(_calibration, models), key=lambda calibration: calibration.light.kelvin)
     warnings = [warning for calibration in calibrations for warning in calibration.warnings]
     if len(models) == 2:
@@ -137,4 +144,4 @@ def dcp_bytes(
             f"camera: if they do not, export it with {option('camera')}."
         )
         warnings.append(Notice("dcp-camera-name", text, camera=camera))
-    return _file(calibrations, name, camera), tuple(warnings)
+    return _file(calibrations, name, camera, gamut), tuple(warnings)

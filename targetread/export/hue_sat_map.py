@@ -18,7 +18,7 @@ _TO_XYZ = RGB_SPACES["prophoto"].matrix
 _TINY = 1e-9
 
 
-def _to_hsv(xyz: Floats) -> tuple[Floats, Floats, Floats]:
+def to_hsv(xyz: Floats) -> tuple[Floats, Floats, Floats]:
     """Hue in turns, saturation and value."""
     red, green, blue = rgb = np.moveaxis(xyz @ np.linalg.inv(_TO_XYZ).T, -1, 0)
     value, spread = np.maximum(rgb.max(axis=0), _TINY), np.maximum(np.ptp(rgb, axis=0), _TINY)
@@ -28,7 +28,7 @@ def _to_hsv(xyz: Floats) -> tuple[Floats, Floats, Floats]:
     return sixths / 6 % 1, spread / value, value
 
 
-def _from_hsv(hue: Floats, saturation: Floats, value: Floats) -> Floats:
+def from_hsv(hue: Floats, saturation: Floats, value: Floats) -> Floats:
     sixths = (6 * hue[..., None] + [5, 3, 1]) % 6
     dips = np.minimum(sixths, 4 - sixths).clip(0, 1)
     return value[..., None] * (1 - saturation[..., None] * dips) @ _TO_XYZ.T
@@ -39,11 +39,11 @@ def hue_sat_map(balanced: Model, forward: Floats) -> Floats:
     saturations = np.linspace(0, 1, SATURATIONS)
     saturations[0] = saturations[1]  # a grey has no hue, so it takes its neighbour's
     hue, saturation = np.meshgrid(np.arange(HUES) / HUES, saturations, indexing="ij")
-    rgb = _from_hsv(hue, saturation, np.ones_like(hue)) @ np.linalg.inv(forward).T
+    rgb = from_hsv(hue, saturation, np.ones_like(hue)) @ np.linalg.inv(forward).T
     strongest, weakest = rgb.max(axis=-1, keepdims=True), rgb.min(axis=-1, keepdims=True)
     rgb += np.maximum(WEAKEST_CHANNEL * strongest - weakest, 0)
     rgb *= MIDDLE_GREY / rgb.mean(axis=-1, keepdims=True)
-    given, wanted = _to_hsv(rgb @ forward.T), _to_hsv(balanced.to_xyz(rgb))
+    given, wanted = to_hsv(rgb @ forward.T), to_hsv(balanced.to_xyz(rgb))
     degrees = 360 * ((wanted[0] - given[0] + 0.5) % 1 - 0.5)
     scales = np.stack([wanted[1] / given[1], wanted[2] / given[2]], axis=-1).clip(1 / MOST_SCALE, MOST_SCALE)
     scales[:, 0, 1] = 1  # the specification demands it of the greys
@@ -52,7 +52,7 @@ def hue_sat_map(balanced: Model, forward: Floats) -> Floats:
 
 def through_map(table: Floats, xyz: Floats) -> Floats:
     """(n, 3) XYZ after the map, read as a developer reads it."""
-    hue, saturation, value = _to_hsv(xyz)
+    hue, saturation, value = to_hsv(xyz)
     across, down = hue * HUES, saturation.clip(0, 1) * (SATURATIONS - 1)
     left, top = across.astype(int), np.minimum(down.astype(int), SATURATIONS - 2)
     entry = np.zeros((len(xyz), 3))
@@ -60,4 +60,4 @@ def through_map(table: Floats, xyz: Floats) -> Floats:
         for drop in (0, 1):
             weight = (1 - np.abs(across - left - step)) * (1 - np.abs(down - top - drop))
             entry += weight[:, None] * table[(left + step) % HUES, top + drop]
-    return _from_hsv(hue + entry[:, 0] / 360, np.minimum(saturation * entry[:, 1], 1), value * entry[:, 2])
+    return from_hsv(hue + entry[:, 0] / 360, np.minimum(saturation * entry[:, 1], 1), value * entry[:, 2])

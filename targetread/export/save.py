@@ -9,16 +9,18 @@ from typing import Literal
 
 import numpy as np
 
-from ..color.spaces import RGB_SPACES
+from ..color.look import LookName
+from ..color.spaces import RGB_SPACES, RgbSpace
 from ..errors import UsageError
 from ..files import FilePath, as_path, protect_inputs, write_files
 from ..models.load import as_model
 from ..models.model import Model
+from ..models.rendering import check_look
 from ..models.resample import lattice
 from ..models.stages import Polynomial
 from ..notices import Notice, option
 from .balanced import balanced_model, forward_matrix, require_camera
-from .cube import SIZES, USUAL_SIZE, cube_bytes, cube_grid, cube_warnings
+from .cube import SIZES, USUAL_SIZE, cube_bytes, cube_grid, cube_rendering, cube_warnings
 from .icc import better_as_matrix, icc_bytes, icc_warnings
 from .probes import chart_probes
 from .tags import one_line
@@ -29,8 +31,8 @@ MAX_DESCRIPTION = 1000
 _KINDS = {".icc": "an ICC profile", ".icm": "an ICC profile", ".cube": "a .cube", ".dcp": "a DCP"}
 _OPTIONS = {
     "an ICC profile": ("icc_version", "matrix", "balanced"),
-    "a .cube": ("space", "cube_size"),
-    "a DCP": ("camera",),
+    "a .cube": ("space", "cube_size", "look"),
+    "a DCP": ("camera", "look", "space"),
 }
 
 Exported = tuple[bytes, tuple[Notice, ...]]
@@ -47,6 +49,7 @@ def export_model(
     cube_size: int | None = None,
     balanced: bool = False,
     camera: str | None = None,
+    look: LookName | None = None,
 ) -> tuple[str, ...]:
     """Write an ICC input profile (.icc, .icm), a .cube or a DCP, and return warnings of where it clips or departs.
 
@@ -55,7 +58,7 @@ def export_model(
     values, as RAW developers hand them over. A .cube gives sRGB unless `space` names another, and has 65 levels unless
     `cube_size` says otherwise. A .dcp is made from one model of a camera, or from a list of two under different
     lights; `camera` is Adobe's name for that camera. `description` is the name that other programs list; by default
-    it tells this file from any other.
+    it tells this file from any other. A .cube or a DCP can carry the `look` of `correct_file`, for pictures in `space`.
 
     >>> import targetread as tr
     >>> tr.fit("scan.ti3", "TB20").save("scanner.json")
@@ -65,7 +68,8 @@ def export_model(
     """
     given = list(model) if isinstance(model, Sequence) and not isinstance(model, str) else [model]
     path = as_path(path)
-    options = {"icc_version": icc_version, "space": space, "cube_size": cube_size, "camera": camera}
+    check_look(look)
+    options = {"icc_version": icc_version, "space": space, "cube_size": cube_size, "camera": camera, "look": look}
     _check_usage(path, len(given), options | {"matrix": matrix or None, "balanced": balanced or None})
     for name, text in (("description", description), ("camera's name", camera)):
         if text is not None and not 0 < len(one_line(text)) <= MAX_DESCRIPTION:
@@ -76,10 +80,10 @@ def export_model(
         for loaded, source in zip(models, given, strict=True):
             require_camera(loaded, source if isinstance(source, str | PathLike) else path)
     if suffix == ".dcp":
-        data, warnings = dcp_export(models, path, description, camera)
+        data, warnings = dcp_export(models, path, description, camera, _space(path, space) if look else None)
     elif suffix == ".cube":
         size = USUAL_SIZE if cube_size is None else cube_size
-        data, warnings = _cube(models[0], path, description, space or "srgb", size)
+        data, warnings = _cube(models[0], path, description, _space(path, space), size, look)
     else:
         data, warnings = _icc(models[0], path, description, icc_version or 2, matrix, balanced)
     write_files({path: data})
@@ -95,6 +99,8 @@ def _check_usage(path: Path, count: int, options: Mapping[str, object]) -> None:
         if value is not None and keyword not in _OPTIONS[kind]:
             owner = next(other for other, keywords in _OPTIONS.items() if keyword in keywords)
             raise UsageError(path, f"{kind} takes no {option(keyword)}", f"Leave it out, or export {owner}")
+    if kind == "a DCP" and options["space"] and not options["look"]:
+        raise UsageError(path, f"a DCP takes {option('space')} only as the gamut of a look", "Leave it out")
     if options["icc_version"] not in (None, 2, 4):
         raise UsageError(path, f"there is no ICC version {options['icc_version']}", "Choose 2 or 4")
 
@@ -108,22 +114,34 @@ def _icc(model: Model, path: Path, name: str | None, version: Literal[2, 4], mat
     return data, icc_warnings(wanted, data)
 
 
-def dcp_export(models: Sequence[Model], path: Path, name: str | None = None, camera: str | None = None) -> Exported:
-    """The bytes and the warnings of a DCP for `path`."""
+def dcp_export(
+    models: Sequence[Model],
+    path: Path,
+    name: str | None = None,
+    camera: str | None = None,
+    gamut: RgbSpace | None = None,
+) -> Exported:
+    """The bytes and the warnings of a DCP for `path`. With a `gamut`, it carries the look."""
     from .dcp import dcp_bytes  # it loads the fitting, which other exports do without
 
-    return dcp_bytes(models, path, name or f"{path.stem} ({' '.join(map(_code, models))})", camera)
+    parts = [*map(_code, models), *(["natural"] if gamut else [])]
+    return dcp_bytes(models, path, name or f"{path.stem} ({' '.join(parts)})", camera, gamut)
 
 
-def _cube(model: Model, path: FilePath, title: str | None, name: str, size: int) -> Exported:
-    if name not in RGB_SPACES:
-        raise UsageError(path, f"a .cube cannot give the space {name!r}", f"Choose one of {', '.join(RGB_SPACES)}")
+def _space(path: Path, name: str | None) -> RgbSpace:
+    if name not in (None, *RGB_SPACES):
+        raise UsageError(path, f"it cannot give the space {name!r}", f"Choose one of {', '.join(RGB_SPACES)}")
+    return RGB_SPACES[name or "srgb"]
+
+
+def _cube(model: Model, path: Path, title: str | None, space: RgbSpace, size: int, look: LookName | None) -> Exported:
     if size not in SIZES:
         raise UsageError(path, f"a .cube cannot have {size} levels", f"Choose from {SIZES[0]} to {SIZES[-1]}")
-    space = RGB_SPACES[name]
-    grid = cube_grid(model, space, size)
-    data = cube_bytes(grid, title or default_description(model, path, f"to {space.title}"))
-    return data, cube_warnings(model, space, grid)
+    rendering = cube_rendering(model, space, look)
+    grid = cube_grid(model, rendering, space, size)
+    form = f"to {space.title}" + (f", {look}" if look else "")
+    data = cube_bytes(grid, title or default_description(model, path, form))
+    return data, cube_warnings(model, rendering, space, grid)
 
 
 def _icc_form(model: Model, version: int = 2, matrix: bool = False) -> str:

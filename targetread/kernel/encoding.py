@@ -1,6 +1,6 @@
 """How each output space turns XYZ into samples: a matrix, one curve, and a second matrix."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -82,3 +82,9 @@ def encoding(space: str | RgbSpace, dtype: np.dtype) -> Encoding:
     if dtype.kind == "f":
         lowest, highest = np.full(3, -_UNBOUNDED), np.full(3, _UNBOUNDED)
     return Encoding(np.eye(3) / 100, (1, 1, 0, _UNBOUNDED, 1, 0), scale, lowest, highest, CLIPPING_SLACK * full)
+
+
+def xyz_by_way_of(space: RgbSpace) -> Encoding:
+    """Float XYZ whose linear values are those of an RGB space, in which a look can then work."""
+    unclipped = encoding("xyz", np.dtype(np.float32))
+    return replace(unclipped, to_linear=np.linalg.inv(space.matrix).T, to_samples=affine(space.matrix / 100))

@@ -33,14 +33,42 @@ class Numbers(NamedTuple):
     lowest: Any
     highest: Any
     slack: Any
+    onsets: Any
+    """The samples from which each channel begins to count as clipped. These and the rest serve `finish.py`."""
+    onset_slopes: Any
+    to_light: Any
+    """Rows from the output's linear values to each channel's light, which is 1 for the perfect white."""
+    from_light: Any
+    luminances: Any
+    bends: Any
+    """Of the look's shoulder and toe."""
+    to_cones: Any
+    from_cones: Any
 
     def packed(self) -> Floats:
-        groups = [np.reshape(group, size) for group, size in zip(self, _SIZES, strict=True)]
+        groups = [np.broadcast_to(np.ravel(group), size) for group, size in zip(self, _SIZES, strict=True)]
         return np.concatenate(groups).astype(np.float32)
 
 
 _SIZES = Numbers(
-    strides=3, last_cells=3, to_linear=12, curve=4, mantissa=6, scales=16, to_samples=12, lowest=3, highest=3, slack=1
+    strides=3,
+    last_cells=3,
+    to_linear=12,
+    curve=4,
+    mantissa=6,
+    scales=16,
+    to_samples=12,
+    lowest=3,
+    highest=3,
+    slack=1,
+    onsets=3,
+    onset_slopes=3,
+    to_light=9,
+    from_light=9,
+    luminances=3,
+    bends=2,
+    to_cones=9,
+    from_cones=9,
 )
 NUMBER = Numbers(*accumulate(_SIZES[:-1], initial=0))
 """Where each group begins among the packed numbers."""
@@ -60,6 +88,8 @@ class Counts(NamedTuple):
     cubed: int
     proportional: int
     gained: int
+    mended: int
+    looked: int
     codes: int
     """The entries in each channel's table."""
 

@@ -23,7 +23,7 @@ from .layout import ARGUMENTS
 
 _ENTRY = "targetread_convert"
 _SIGNATURE = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_void_p] * ARGUMENTS)
-_SOURCES = ("layout.py", "loops.py", "vectors.py", "machine.py")
+_SOURCES = ("layout.py", "loops.py", "finish.py", "scalars.py", "vectors.py", "machine.py", "../color/look.py")
 _IDLE_SETTINGS = ("NUMBA_CACHE_DIR", "NUMBA_NUM_THREADS", "NUMBA_THREADING_LAYER")  # they do not shape the code
 _FULL_OPTIMISATION = 3
 _LONGEST_REASON = 70  # numba's errors run to many lines
@@ -53,7 +53,7 @@ def _key(*target: str) -> bytes:
     import llvmlite
 
     settings = [item for item in os.environ.items() if item[0].startswith("NUMBA_") and item[0] not in _IDLE_SETTINGS]
-    files = [Path(__file__).with_name(source) for source in _SOURCES]
+    files = [Path(__file__).parent / source for source in _SOURCES]
     files.append(Path(".numba_config.yaml"))
     if (numba := find_spec("numba")) and numba.origin:
         files.append(Path(numba.origin).with_name("_version.py"))  # importing it to ask is what takes the time

@@ -8,24 +8,22 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ..arrays import Floats, Integers, Pixels
-from ..color.spaces import RgbSpace
 from ..gains.map import Gains, Shape
 from ..models.model import Model
+from ..models.rendering import Rendering
 from ..models.stages import TableCurves
-from .encoding import Encoding, encoding
-from .layout import LARGEST_LINEAR, WORK_FLOATS, Counts, Numbers, packed_gains
+from .encoding import Encoding
+from .layout import WORK_FLOATS, Counts, packed_gains
 from .machine import kernel
-from .plan import Plan, make_plan
+from .numbers import numbers_for
+from .plan import make_plan
 
 _FLOAT = np.dtype(np.float32)
 _SIXTEEN_BITS = 65535
 _FARTHEST = 1e4  # cells outside the grid; keeps the arithmetic finite whatever a model file holds
 _CACHE_LINE = 64
-_EXPONENT_BIAS = 127
-_DEGREE = 5  # holds a power between 1 and 2 to a fraction of a 16-bit step
 _REACH_STEP = 2**0.25  # so that the files of a batch, whose gains differ a little, share one table
 _LONGEST_TABLE = 4  # times 16 bits. Under larger gains, its steps are still finer than the input's.
-_NODE_FLOATS = 4  # three and a spare, so that a node is one load
 
 
 def _aligned(count: int) -> Floats:
@@ -33,27 +31,6 @@ def _aligned(count: int) -> Floats:
     spare = np.empty(count + _CACHE_LINE // 4, _FLOAT)
     start = -spare.ctypes.data % _CACHE_LINE // 4
     return spare[start : start + count]
-
-
-def _numbers(plan: Plan, output: Encoding) -> Numbers:
-    first, second, third = plan.nodes.shape[:3] if plan.gridded else (0, 0, 0)
-    exponent, gain, *curve = output.curve
-    series = np.polynomial.Chebyshev.interpolate(lambda mantissa: gain * mantissa**exponent, _DEGREE, (1, 2))
-    # An exponent's six low bits: three count single octaves, and three count eights of them.
-    eights = int(np.log2(LARGEST_LINEAR)) - np.arange(7, 64, 8)
-    eights = eights[np.argsort((eights + _EXPONENT_BIAS) % 64)]
-    return Numbers(
-        strides=_NODE_FLOATS * np.array([second * third, third, 1]),
-        last_cells=[first - 2, second - 2, third - 2],
-        to_linear=plan.to_xyz @ output.to_linear,
-        curve=curve,
-        mantissa=series.convert(kind=np.polynomial.Polynomial).coef,
-        scales=2.0 ** (exponent * np.concatenate([np.arange(8), eights])),
-        to_samples=output.to_samples,
-        lowest=output.lowest,
-        highest=output.highest,
-        slack=output.slack,
-    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +59,7 @@ class Converter:
     full_scale: float
     dtype: np.dtype
     output: Encoding
+    rendering: Rendering
     numbers: Floats
     """`Numbers`, packed."""
 
@@ -91,26 +69,28 @@ class Converter:
         Both are contiguous and have the same shape, and may be the same array. With gains, they are rows of an image.
         """
         if not kernel().run:
-            samples, clipped = self._exactly(self._device_values(source, gains).reshape(-1, 3))
+            samples, clipped = self._exactly(self._device_values(source, gains).reshape(-1, 3), source)
             target[..., :3] = samples.reshape(target[..., :3].shape)
             return clipped
         if source.dtype.kind == "u" and source.itemsize <= 2:
             if gains:
                 return self._run_gained(source, target, gains)
             scale = self.full_scale * self.transform.reach
-            return self._run(source, target, self.transform.table(256**source.itemsize, scale))
-        # Other samples go through the 16-bit table, but those beyond it through the model itself.
+            return self._run(source, target, self.transform.table(256**source.itemsize, scale), stored=True)
+        # Other samples go through the 16-bit table, but those beyond it or clipped through the model itself.
         rgb, table = self._device_values(source, gains), self.transform.table(_SIXTEEN_BITS + 1, _SIXTEEN_BITS)
         outside = (rgb < 0) | (rgb > 1)
+        if highlights := self.rendering.highlights:
+            outside |= source[..., :3] > _FLOAT.type(highlights.onsets.min() * self.full_scale)
         beyond = outside[..., 0] | outside[..., 1] | outside[..., 2]
         codes = np.empty(source.shape, np.uint16)
         codes[..., :3] = rgb.clip(0, 1) * _SIXTEEN_BITS + 0.5
-        clipped = self._run(codes, target, table)
-        if beyond.any():
-            counted = codes[beyond]
-            target[beyond, :3], exact = self._exactly(rgb[beyond])
-            clipped += exact - self._run(counted, np.empty(counted.shape, self.dtype), table)
-        return clipped
+        if not beyond.any():
+            return self._run(codes, target, table)
+        samples, exact = self._exactly(rgb[beyond], source[beyond])  # first, since `target` may be `source`
+        clipped, counted = self._run(codes, target, table), codes[beyond]
+        target[beyond, :3] = samples
+        return clipped + exact - self._run(counted, np.empty(counted.shape, self.dtype), table)
 
     def _device_values(self, source: Pixels, gains: BandGains | None) -> Floats:
         """As shares of the transform's reach."""
@@ -118,9 +98,10 @@ class Converter:
         values = samples / _FLOAT.type(self.full_scale * self.transform.reach)
         return values * gains.sampled(len(source)) if gains else values
 
-    def _exactly(self, rgb: Floats) -> tuple[Floats | Integers, int]:
-        """(n, 3) `_device_values` as output samples by way of the model itself, and how many were clipped."""
-        samples, clipped = self.output(np.nan_to_num(self.transform.model.to_xyz(rgb)))
+    def _exactly(self, rgb: Floats, source: Pixels) -> tuple[Floats | Integers, int]:
+        """The (n, 3) `_device_values` of `source` as output samples, by the model itself; and how many were clipped."""
+        stored = np.nan_to_num(source[..., :3].reshape(-1, 3) / self.full_scale)
+        samples, clipped = self.output(self.rendering(np.nan_to_num(self.transform.model.to_xyz(rgb)), stored))
         return samples if self.dtype.kind == "f" else np.rint(samples).astype(np.int32), clipped
 
     def _run_gained(self, source: Pixels, target: Pixels, band: BandGains) -> int:
@@ -130,9 +111,13 @@ class Converter:
         last = round(_SIXTEEN_BITS * min(reach, _LONGEST_TABLE))
         lines, before, way = band.gains.lines(band.shape, band.rows(len(source)))
         lines *= last / (self.full_scale * reach)
-        return self._run(source, target, self.transform.table(last + 1, last), packed_gains(lines, before, way))
+        table = self.transform.table(last + 1, last)
+        return self._run(source, target, table, packed_gains(lines, before, way), stored=True)
 
-    def _run(self, source: Pixels, target: Pixels, table: Floats, gains: Floats | None = None) -> int:
+    def _run(
+        self, source: Pixels, target: Pixels, table: Floats, gains: Floats | None = None, *, stored: bool = False
+    ) -> int:
+        """`stored` says that `source` holds the image's own samples, which tell what the device clipped."""
         # The kernel checks nothing, so a mistake here would write outside the arrays.
         fits = source.shape == target.shape and source.shape[-1] >= 3 and target.dtype == self.dtype
         if not (fits and source.flags.c_contiguous and target.flags.carray and source.dtype.isnative):
@@ -150,6 +135,8 @@ class Converter:
             cubed=plan.cubed,
             proportional=plan.proportional,
             gained=gains is not None,
+            mended=stored and self.rendering.highlights is not None,
+            looked=self.rendering.look is not None,
             codes=table.shape[1],
         )
         work = _aligned(WORK_FLOATS)
@@ -184,10 +171,10 @@ class Transform:
                 self._tables[codes, at_reach] = positions.clip(-_FARTHEST, _FARTHEST).T.astype(_FLOAT, order="C")
             return self._tables[codes, at_reach]
 
-    def converter(self, full_scale: float, space: str | RgbSpace, target: np.dtype) -> Converter:
-        """`target` is uint8, uint16 or float32."""
-        output = encoding(space, target)
-        return Converter(self, full_scale, target, output, _numbers(self.plan, output).packed())
+    def converter(self, full_scale: float, output: Encoding, target: np.dtype, rendering: Rendering) -> Converter:
+        """`target` is uint8, uint16 or float32. With a look, `output` has the linear values of the look's space."""
+        numbers = numbers_for(self.plan, output, rendering, full_scale)
+        return Converter(self, full_scale, target, output, rendering, numbers.packed())
 
 
 _transforms: WeakKeyDictionary[Model, dict[float, Transform]] = WeakKeyDictionary()

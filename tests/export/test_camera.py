@@ -12,6 +12,7 @@ from support.cameras import camera, model, readings, tiles, write_tiles
 from support.papers import little_cms_lab, matrix_model
 from targetread.color.difference import de00
 from targetread.color.lab import D50, xyz_to_lab
+from targetread.color.look import Look
 from targetread.color.spaces import SRGB
 from targetread.models.light import Light
 
@@ -21,7 +22,8 @@ Version=349
 Setting=Camera
 [Color Management]
 InputProfile=file:{}
-ToneCurve=false
+ToneCurve={}
+ApplyLookTable=true
 ApplyHueSatMap={}
 DCPIlluminant=0
 OutputProfile=RTv4_sRGB
@@ -37,10 +39,10 @@ def lit(kelvin, estimated=False):
     return replace(model(kelvin, "root-polynomial-2"), light=Light(kelvin, estimated))
 
 
-def developed(profile, rgb, kelvin, table="true"):
+def developed(profile, rgb, kelvin, table="true", curve="false"):
     """By RawTherapee, as XYZ, balanced on the model's grey. It trims four pixels from each side."""
     folder = profile.parent
-    (folder / "recipe.pp3").write_text(RECIPE.format(profile, table))
+    (folder / "recipe.pp3").write_text(RECIPE.format(profile, curve, table))
     grey, _ = lit(kelvin).to_rgb([50, 0, 0])
     neutral = (
         "AsShotNeutral",
@@ -79,6 +81,19 @@ def test_rawtherapee_renders_each_lights_model(two_lights, kelvin):
 def test_the_table_carries_what_the_matrix_misses(two_lights):
     rgb = readings(2856).rgb
     assert misses(developed(two_lights, rgb, 2856, table="false"), lit(2856).to_xyz(rgb)).mean() > 0.5
+
+
+def test_rawtherapee_renders_the_look(tmp_path):
+    tr.export_model(lit(6500), tmp_path / "plain.dcp")
+    tr.export_model(lit(6500), tmp_path / "look.dcp", look="natural")
+    rgb = readings(6500).rgb
+    plain = developed(tmp_path / "plain.dcp", rgb, 6500)
+    gain = plain[20, 1] / lit(6500).to_xyz(rgb)[20, 1]  # a developer chooses its own exposure
+    rgb = 1.6 * rgb
+    measured = gain * lit(6500).to_xyz(rgb)
+    wanted = xyz_to_lab(Look(SRGB, lightest=4)(measured))
+    gaps = de00(xyz_to_lab(developed(tmp_path / "look.dcp", rgb, 6500, curve="true")), wanted)
+    assert gaps.max() < 0.5 < 2 < de00(xyz_to_lab(measured), wanted).max()
 
 
 def test_exiftool_reads_every_tag(two_lights):

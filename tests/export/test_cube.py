@@ -7,6 +7,7 @@ import targetread as tr
 from support.papers import colors, matrix_model
 from targetread.color.spaces import SRGB
 from targetread.export.cube import cube_bytes, cube_grid
+from targetread.models.rendering import Rendering
 
 
 def test_another_reader_gets_the_models_colors(tmp_path):
@@ -34,7 +35,7 @@ def test_it_warns_that_even_steps_miss_dark_linear_values(tmp_path):
 @given(st.text(st.sampled_from('"\n\r\x85\u2028#é扫\0 LUT_3D_SIZE 2') | st.characters(), max_size=300))
 def test_any_title_stays_in_its_line_and_the_rows_read_back(title):
     model = matrix_model()
-    first, second, *rows = cube_bytes(cube_grid(model, SRGB, 2), title).decode("ascii").splitlines()
+    first, second, *rows = cube_bytes(cube_grid(model, Rendering(), SRGB, 2), title).decode("ascii").splitlines()
     assert first.startswith('TITLE "')
     assert first.count('"') == 2
     assert len(first) < 250

@@ -10,9 +10,12 @@ from targetread.color.lab import D50
 from targetread.gains.map import Gains, centers
 from targetread.gains.place import shares
 from targetread.images.image import Image
+from targetread.kernel.encoding import encoding
 from targetread.kernel.transform import BandGains, transform_of
+from targetread.models.rendering import Rendering
 from targetread.models.stages import Polynomial
 
+TO_XYZ = encoding("xyz", np.dtype("f4")), np.dtype("f4"), Rendering()
 LINEAR = replace(REVERSING, stages=(Polynomial.from_matrix(np.diag(D50)),))
 
 
@@ -55,7 +58,7 @@ def test_gains_stay_with_the_sensor_however_the_image_is_shown(orientation):
 def test_the_kernel_applies_gains_without_clipping_and_in_any_bands(dtype, channels, stops):
     pixels, gains = noise((23, 301, channels), dtype), Gains(plane(5, 4) * 2**stops)
     full_scale = 1 if dtype == "f4" else np.iinfo(dtype).max
-    convert = transform_of(LINEAR, gains.peak).converter(full_scale, "xyz", np.dtype("f4"))
+    convert = transform_of(LINEAR, gains.peak).converter(full_scale, *TO_XYZ)
     whole, banded = np.zeros((2, *pixels.shape), "f4")
     convert(pixels, whole, BandGains(gains, (23, 301), 0))
     for top in range(0, 23, 4):
@@ -64,6 +67,4 @@ def test_the_kernel_applies_gains_without_clipping_and_in_any_bands(dtype, chann
     expected = pixels[..., :3] / full_scale * plane(23, 301) * 2**stops * D50 / 100
     np.testing.assert_allclose(whole[..., :3], expected, rtol=1e-5, atol=max(1, gains.peak) / 65535)
     with pytest.raises(ValueError, match="do not lie"):
-        transform_of(LINEAR).converter(255, "xyz", np.dtype("f4"))(
-            noise((4, 9, 3), "u1"), whole, BandGains(gains, (4, 8), 0)
-        )
+        transform_of(LINEAR).converter(255, *TO_XYZ)(noise((4, 9, 3), "u1"), whole, BandGains(gains, (4, 8), 0))

@@ -9,6 +9,8 @@ import targetread as tr
 from support.images import REVERSING, assert_reversed, noise, srgb_device
 from targetread.color.lab import D50, xyz_to_lab
 from targetread.color.spaces import RGB_SPACES, SRGB
+from targetread.correct.highlights import rendering_of
+from targetread.images.image import Image
 from targetread.kernel.plan import make_plan
 from targetread.models.stages import Grid, LabToXyz, Polynomial, PowerCurves
 
@@ -24,7 +26,8 @@ def readings(samples):
 
 def assert_follows(model, pixels=COLORS, space="srgb", mean=0.03, worst=0.5):
     rgb, full_scale = RGB_SPACES[space], 1 if pixels.dtype.kind == "f" else np.iinfo(pixels.dtype).max
-    exact = rgb.to_xyz(rgb.from_xyz(model.to_xyz(pixels / full_scale)))
+    stored, rendering = pixels / full_scale, rendering_of(Image(pixels, full_scale), model, None, None)
+    exact = rgb.to_xyz(rgb.from_xyz(rendering(model.to_xyz(stored), stored)))
     fast = rgb.to_xyz(tr.correct_array(model, pixels, space=space) / full_scale)
     errors = deltaE_ciede2000(xyz_to_lab(fast), xyz_to_lab(exact))
     assert errors.mean() <= mean

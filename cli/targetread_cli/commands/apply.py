@@ -31,7 +31,7 @@ def _say_clipping(corrections: Sequence[tr.Correction], space: str) -> None:
     )
     console.say(f"Clipped: {mean:.1%} of the pixels{most}.")
     if worst.clipped > NOTABLE_CLIPPING and space not in ("prophoto", "lab", "xyz"):
-        console.say("Those are too bright or too vivid for this space. Vivid ones may fit in --space prophoto.")
+        console.say("Those are too bright or too vivid for this space. Try --look natural, or --space prophoto.")
 
 
 def _summarise(batch: tr.Batch, folder: Path, space: str, assign: bool) -> None:
@@ -108,6 +108,10 @@ def run(
             help="Whose white balance: the chart shot's, each RAW file's own, or a neutral area's.",
         ),
     ] = "chart",
+    look: Annotated[
+        Literal["natural"] | None,
+        typer.Option(help="For pictures: ease highlights and vivid colours into the space, in place of clipping."),
+    ] = None,
     flat: Flat = None,
     each_chart: Annotated[
         bool,

@@ -32,11 +32,14 @@ def run(
     icc_version: Annotated[Literal[2, 4] | None, typer.Option(help="ICC: the version. Default: 2.")] = None,
     space: Annotated[
         Literal["srgb", "adobe-rgb", "prophoto", "eci-rgb", "display-p3"] | None,
-        typer.Option(help=".cube: the RGB space that it gives. Default: srgb."),
+        typer.Option(help=".cube: the RGB space that it gives. DCP: the look's gamut. Default: srgb."),
     ] = None,
     cube_size: Annotated[int | None, typer.Option(metavar="N", help=".cube: levels a side. Default: 65.")] = None,
     camera: Annotated[
         str | None, typer.Option(metavar="NAME", help="DCP: Adobe's name for the camera. Default: from the RAW file.")
+    ] = None,
+    look: Annotated[
+        Literal["natural"] | None, typer.Option(help=".cube, DCP: carry the look of `apply --look`.")
     ] = None,
     json: Json = False,
 ) -> None:
@@ -65,6 +68,7 @@ def run(
             cube_size=cube_size,
             balanced=balanced,
             camera=camera,
+            look=look,
         )
     if json:
         console.say_json({"file": output, "warnings": warnings})

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
+from ...color.look import LookName
 from ...correct.adjustments import Adjustments
 from ...correct.balance import as_white_balance
 from ...correct.file import Correction, fingerprint
@@ -151,6 +152,7 @@ def correct_batch(
     assign: bool = False,
     exposure: float = 0,
     white_balance: str | Sequence[float] = "chart",
+    look: LookName | None = None,
     each_chart: bool = False,
     reference: FilePath | None = None,
     chart: FilePath | None = None,
@@ -178,7 +180,7 @@ def correct_batch(
     >>> [correction.output.name for correction in batch.corrections], batch.failures
     (['picture.tif'], ())
     """
-    settings = Settings(as_space(space), format, depth, compression, quality, assign)
+    settings = Settings(as_space(space), format, depth, compression, quality, assign, look)
     folder = as_path(folder, "a folder's path")
     if stamp(folder) and not is_folder(folder):
         raise OutputError(folder, "it is a file", "Name a folder for the corrected images")
