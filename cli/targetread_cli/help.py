@@ -25,7 +25,7 @@ OPTION_GROUPS = {
     },
     "apply": {
         "Light": "--exposure --white-balance --flat",
-        "A chart in every frame": "--each-chart --reference --chart --edition --method --max-error",
+        "A chart in every frame": "--each-chart --reference --chart --edition --method --max-error --carry-chart",
         "The files that are written": "--format --depth --compression --quality --assign",
         "Long batches": "--sync --scheduler",
     },

@@ -1,12 +1,9 @@
 """Correcting one image file."""
 
-import hashlib
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields, is_dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
-
-import numpy as np
 
 from ..color.look import LookName
 from ..errors import UsageError
@@ -21,13 +18,16 @@ from ..images.provenance import OUR_MARK, capture_of, mismatches, range_mismatch
 from ..models.device import as_device
 from ..models.load import as_model
 from ..models.model import Model
-from .adjustments import NO_ADJUSTMENTS, Adjustments, left_by_assigning
+from ..notices import as_notice
+from .adjustments import Adjustments, left_by_assigning
 from .balance import as_white_balance
 from .bands import processors
 from .output_space import as_space, embedded_profile
 from .pages import PageConverters
+from .recipe import Origin, fingerprint, recipe
 from .rewrite import Rewrite
 from .settings import Compression, Settings
+from .suitability import CORRECTED_TWICE, check_kind, is_corrected
 
 
 @dataclass(frozen=True)
@@ -47,20 +47,6 @@ class Correction:
     """The same after correction, each patch predicted by a fit that had not seen it."""
 
 
-def fingerprint(*values: object) -> str:
-    """A digest that changes whenever a number in these models, settings or tables does."""
-    digest, waiting = hashlib.sha256(), list(values)
-    while waiting:
-        value = waiting.pop()
-        if is_dataclass(value):
-            waiting += [type(value).__name__, *(getattr(value, field.name) for field in fields(value))]
-        elif isinstance(value, Mapping | tuple | list):
-            waiting += sorted(value.items()) if isinstance(value, Mapping) else [len(value), *value]
-        else:
-            digest.update(value.tobytes() if isinstance(value, np.ndarray) else ascii(value).encode())
-    return digest.hexdigest()[:16]
-
-
 @lru_cache(maxsize=1)
 def _device_profile(model: Model) -> tuple[EmbeddedProfile, tuple[str, ...]]:
     from ..export.icc import icc_bytes, icc_warnings
@@ -78,24 +64,28 @@ def write_corrected(
     settings: Settings,
     threads: int,
     progress: Callable[[float], None],
-    adjustments: Adjustments = NO_ADJUSTMENTS,
+    adjustments: Adjustments,
+    origin: Origin,
 ) -> Correction:
     """Write an opened image to `output`, which appears only when it is whole."""
     if source.main.color != "rgb":
         raise not_rgb(source.name, source.main.color)
     source = with_float_scale(source)
+    check_kind(model, source)
     if settings.assign:
         adjustments.check_assignable()
         converters, (profile, cautions) = None, _device_profile(model)
     else:
         converters, cautions = PageConverters(model, source, settings, adjustments, threads), ()
-        profile = embedded_profile(settings.space)
+        profile = replace(embedded_profile(settings.space), recipe=recipe(model, origin, settings, adjustments))
     run = Rewrite(source, converters, profile, settings, threads, progress)
     with replacing(output) as temporary, temporary.open("wb") as stream:
         run.write(stream, settings.format_for(source.format))
     warnings = [*mismatches(adjustments.expected(model.capture), capture_of(source)), *cautions, *run.warnings]
     if converters:
         warnings += converters.warnings
+        if is_corrected(source):
+            warnings = [CORRECTED_TWICE, *(one for one in warnings if as_notice(one).code != CORRECTED_TWICE.code)]
     if run.pixels:
         warnings += range_mismatch(model.capture, source, run.peak)
     return Correction(Path(source.name), output, run.clipped / max(1, run.pixels), tuple(dict.fromkeys(warnings)))
@@ -140,9 +130,11 @@ def correct_file(
     """
     settings = Settings(as_space(space), None, depth, compression, quality, assign, look)
     protect_inputs([destination], [source, model, flat, space])
-    model = as_model(model)
+    origin, model = Origin.of(model), as_model(model)
     device = as_device(model, flat)
     adjustments = Adjustments(device.flat, exposure, as_white_balance(white_balance))
     with device.open(source) as opened:
         settings = _named_format(settings, opened, Path(destination))
-        return write_corrected(model, opened, Path(destination), settings, processors(), lambda _: None, adjustments)
+        return write_corrected(
+            model, opened, Path(destination), settings, processors(), lambda _: None, adjustments, origin
+        )

@@ -1,5 +1,6 @@
 """What an image's tags say about its making, and how that differs from the chart's."""
 
+import math
 import re
 import struct
 from contextlib import suppress
@@ -24,6 +25,7 @@ OUR_MARK = " (targetread"
 """Stands in the description of every profile that a correction embeds."""
 EXPOSURE_SETTINGS = ("exposure time", "aperture", "ISO", "white balance")
 """The settings whose change a gain for each channel makes up for."""
+_EXPOSURE_POWERS = {"exposure time": 1, "ISO": 1, "aperture": -2}
 _MORE_BITS = Notice(
     "more-bits-than-chart",
     "The chart's image held 12 bits in 16 and this one does not, so it may come out far too bright.",
@@ -58,14 +60,38 @@ def _settings(tags: Directory) -> dict[str, str]:
     return {name: value for name, value in settings.items() if isinstance(value, str) and value}
 
 
-def time_taken(source: Source) -> datetime | None:
-    tags = source.main.tags
+def _figure(setting: str) -> float:
+    """The number in a setting as `_settings` writes it."""
+    above, _, below = setting.removeprefix("f/").removesuffix(" s").partition("/")
+    return float(above) / float(below or 1)
+
+
+def stops_between(chart: Capture, image: Capture) -> float | None:
+    """How much more exposure the chart had than the image. None unless both state a time, and the same settings."""
+    stated, also = ([name for name in _EXPOSURE_POWERS if name in each.settings] for each in (chart, image))
+    if stated != also or "exposure time" not in stated:
+        return None
+    ratios = {name: _figure(chart.settings[name]) / _figure(image.settings[name]) for name in stated}
+    return sum(_EXPOSURE_POWERS[name] * math.log2(ratio) for name, ratio in ratios.items())
+
+
+def time_in(tags: Directory, first: Directory) -> datetime | None:
+    """From the tags of the main page, and of the first."""
     exif = tags.child(Tag.EXIF)
     texts = [each.text(tag) for tag in (Tag.DATE_TAKEN, Tag.DATE_DIGITIZED) for each in (exif, tags)]
-    for text in (*texts, *(page.tags.text(Tag.DATE_TIME) for page in (source.main, source.pages[0]))):
+    for text in (*texts, tags.text(Tag.DATE_TIME), first.text(Tag.DATE_TIME)):
         with suppress(ValueError):  # scanner programs part the figures with any mark
             return datetime.strptime(" ".join(re.findall(r"\d+", text)[:6]), "%Y %m %d %H %M %S")
     return None
+
+
+def time_taken(source: Source) -> datetime | None:
+    return time_in(source.main.tags, source.pages[0].tags)
+
+
+def has_output_profile(capture: Capture) -> bool:
+    """Whether it embeds one of our output spaces. An assigned profile has a number after the mark."""
+    return capture.embedded_profile.endswith(f"{OUR_MARK})")
 
 
 def capture_of(source: Source) -> Capture:
@@ -119,7 +145,7 @@ def mismatches(chart: Capture, image: Capture) -> tuple[Notice, ...]:
     if replace(chart, flat_area=(), surround=None) != Capture():
         if not _same_encoding(chart.embedded_profile, image.embedded_profile):
             pairs["embedded profile"] = (image.embedded_profile or "none", chart.embedded_profile or "none")
-    elif image.embedded_profile.endswith(f"{OUR_MARK})"):  # an assigned profile has a number after the mark
+    elif has_output_profile(image):
         text = f"The image is already corrected, to '{image.embedded_profile}', so its colours will be wrong."
         return (Notice("already-corrected", text),)
     changes = {

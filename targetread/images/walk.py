@@ -1,6 +1,7 @@
 """The images among files and folders."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -70,6 +71,11 @@ def is_taken(path: Path) -> bool:
 def walk_folder(folder: Path, skip: Path | None = None) -> Iterator[Path]:
     """The images among `walk_files`."""
     return filter(is_taken, walk_files(folder, skip))
+
+
+def in_number_order(path: Path) -> list[str | int]:
+    """A key for sorting, by which sheet 9 comes before sheet 10."""
+    return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"(\d+)", str(path).casefold()))]
 
 
 def no_images(folder: Path) -> InputError:

@@ -14,12 +14,11 @@ from ..errors import InputError, UsageError
 from ..fitting.frame import fit_frame
 from ..fitting.registry import find_method
 from ..gains.map import Gains
-from ..gains.place import on_patches
+from ..gains.place import on_patches, product
 from ..images.image import Image
-from ..images.load import read_image
-from ..images.page import Source
 from ..models.decode import uncorrected_model
 from ..models.device import Device
+from ..models.grey_axis import grey_axis
 from ..models.model import Model
 from ..notices import Notice, as_notice, option
 from ..sample.light import light_notices
@@ -56,6 +55,25 @@ def _blown(model: Model, absolute: Model, rgb: Floats, stops: float) -> tuple[No
 
 
 @dataclass(frozen=True, eq=False)
+class FrameFit:
+    model: Model
+    readings: Readings
+    before_de00: float
+    """The chart's mean error as it was captured."""
+    after_de00: float
+    """The same through the model, on held-out patches."""
+    chart_frame: str = ""
+    """The name of the frame that the chart lay in, where that is an earlier one."""
+    stops: float = 0
+    """How much less exposure this frame had than that one."""
+
+    @property
+    def gains(self) -> Gains | None:
+        """Those that make up for `stops`."""
+        return Gains.of_light(np.full(3, 2.0**self.stops), grey_axis(self.model).gamma) if self.stops else None
+
+
+@dataclass(frozen=True, eq=False)
 class FrameFitter:
     base: Model | None
     """When given, only its exposure and white balance are refitted."""
@@ -78,25 +96,22 @@ class FrameFitter:
             cause = f"{option('max_error')} cannot be {self.max_error!r}"
             raise UsageError("", cause, "Give a mean ΔE00 above 0")
 
-    def __call__(self, source: Source) -> tuple[Model, float, float]:
-        """As `for_image`, for a frame that is to be written. The model warns if that will blow much of it out."""
-        image = read_image(source)
-        gains = self._gains(image)
-        absolute, before, after = self._fit(image, gains)
-        model = absolute.with_chart_white() if self.chart_white else absolute
+    def for_picture(self, fit: FrameFit, image: Image) -> Model:
+        """The model for a frame that is to be written. It warns if it will blow much of the frame out."""
+        model = fit.model.with_chart_white() if self.chart_white else fit.model
         step = max(1, round(np.sqrt(image.pixels[..., 0].size / _SAMPLES)))
-        rgb = image.pixels[::step, ::step] / image.full_scale
+        rgb = image.pixels[::step, ::step, :3] / image.full_scale
         # What the sensor clipped was blown before, so it counts as black here.
-        rgb[(rgb >= ceilings(source)).any(axis=2)] = 0
-        if gains:
+        rgb[(rgb >= ceilings(image)).any(axis=2)] = 0
+        if gains := product(self._gains(image), fit.gains):
             rgb *= gains.turned(image.orientation).sampled((len(rgb), rgb.shape[1]))
-        blown = _blown(model, absolute, rgb.reshape(-1, 3), self.adjustments.exposure)
-        return replace(model, warnings=model.warnings + blown), before, after
+        blown = _blown(model, fit.model, rgb.reshape(-1, 3), self.adjustments.exposure)
+        return replace(model, warnings=model.warnings + blown)
 
     def for_image(self, image: Image) -> tuple[Model, float, float]:
         """The frame's model, and the chart's mean ΔE00 before it and, held out, after it."""
-        model, before, after = self._fit(image, self._gains(image))
-        return model.with_chart_white() if self.chart_white else model, before, after
+        fit = self.fit(image)
+        return fit.model, fit.before_de00, fit.after_de00
 
     def _gains(self, image: Image) -> Gains | None:
         return Device(self.base, self.adjustments.flat).gains(image)
@@ -114,8 +129,8 @@ class FrameFitter:
         others = [warning for warning in readings.warnings if as_notice(warning).code != "uneven-light"]
         return replace(readings, warnings=(*others, *(note.about(image.name) for note in light_notices(readings))))
 
-    def _fit(self, image: Image, gains: Gains | None) -> tuple[Model, float, float]:
-        readings = self._read(image, gains)
+    def fit(self, image: Image) -> FrameFit:
+        readings = self._read(image, self._gains(image))
         model, after = fit_frame(readings, self.base, self.method)
         if not after <= (limit := self.max_error or WORST_DE00):
             cause = f"its chart would still be off by a mean ΔE00 of {after:.1f} after correction, over {limit:g}"
@@ -125,4 +140,4 @@ class FrameFitter:
             raise InputError(image.name, cause, remedy)
         used = readings.select(readings.usable)
         before = de00((self.base or uncorrected_model(image)).to_lab(used.rgb), used.lab).mean()
-        return model, float(before), float(after)
+        return FrameFit(model, readings, float(before), float(after))

@@ -69,7 +69,7 @@ def test_png_texts_are_kept_and_its_color_chunks_go(tmp_path):
     chunks.add(b"sRGB", b"\0")
     PIL.Image.fromarray(PIXELS).save(tmp_path / "in.png", pnginfo=chunks)
     with PIL.Image.open(tr.correct_file(REVERSING, tmp_path / "in.png", tmp_path / "out.png").output) as image:
-        assert set(image.info) == {"Shelf mark", "icc_profile"}
+        assert set(image.info) == {"Shelf mark", "icc_profile", "xmp", "XML:com.adobe.xmp"}
     assert "Shelf mark" in tr.correct_file(REVERSING, tmp_path / "in.png", tmp_path / "out.tif").warnings[0]
 
 

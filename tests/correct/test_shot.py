@@ -82,7 +82,8 @@ def test_what_cannot_be_used_is_refused(tmp_path, options, error, words):
 
 def test_only_raw_has_a_white_balance_as_shot(tmp_path):
     with pytest.raises(tr.InputError, match="needs a camera's RAW file"):
-        corrected(save_tiff(tmp_path / "a.tif", np.zeros((8, 8, 3), np.uint8)), white_balance="as-shot")
+        source = save_tiff(tmp_path / "a.tif", np.zeros((8, 8, 3), np.uint8))
+        tr.correct_file(srgb_device(), source, tmp_path / "b.tif", white_balance="as-shot")
 
 
 @pytest.mark.parametrize("ceiling", [1, 0.85])

@@ -94,6 +94,7 @@ def test_uneven_light_is_named_unless_a_flat_field_takes_it_out(shoot, tmp_path)
     light = np.broadcast_to(np.linspace(0.7, 1, shot.pixels.shape[1])[:, None], shot.pixels.shape)
     uneven = (shot.pixels * light).astype(np.uint16)
     assert "uneven-light" in codes(corrected(tmp_path, uneven, folder))
+    (tmp_path / "out/a.tif").unlink()
     batch = corrected(
         tmp_path, uneven, folder, flat=write_tiff(tmp_path / "card.tif", (50000 * light).astype(np.uint16))
     )

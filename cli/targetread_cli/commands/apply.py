@@ -136,6 +136,10 @@ def run(
             metavar="DE00", help="With --each-chart: refuse a frame whose held-out mean is higher. Default: 10."
         ),
     ] = None,
+    carry_chart: Annotated[
+        bool,
+        typer.Option("--carry-chart", help="With --each-chart: a frame with no chart takes the latest one before it."),
+    ] = False,
     depth: Annotated[
         int | None, typer.Option(metavar="8|16|32", help="Bits to a channel; 32 is float. Default: as the input.")
     ] = None,
@@ -166,12 +170,11 @@ def run(
     model_file, inputs = _split(paths, each_chart)
     if not output.exists() and tr.is_image(output):
         raise tr.UsageError(output, "-o takes a folder, and each image keeps its name", "Name a folder")
-    model = tr.load_model(model_file) if model_file else None
     # Every other parameter is a keyword of `correct_batch`.
     options = {name: value for name, value in context.params.items() if name not in ("paths", "output", "as_json")}
     try:
         with progress.showing("Correcting") as count:
-            batch = tr.correct_batch(model, inputs, output, progress=count, **options)
+            batch = tr.correct_batch(model_file, inputs, output, progress=count, **options)
     except KeyboardInterrupt:
         console.complain("interrupted. Run the same command to finish what is missing.")
         raise typer.Exit(INTERRUPTED) from None
@@ -182,7 +185,7 @@ def run(
         failures = [{"file": failure.file, "error": console.worded(failure)} for failure in batch.failures]
         corrections, copies = (list(map(vars, results)) for results in (batch.corrections, batch.copies))
         answer = {"corrections": corrections, "copies": copies, "failures": failures, "warnings": warnings}
-        console.say_json(answer | {"surround": bool(model and model.capture.surround)})
+        console.say_json(answer | {"surround": bool(model_file and tr.load_model(model_file).capture.surround)})
     else:
         console.warn(warnings)
     for failure in batch.failures:

@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import BinaryIO
 
 import imagecodecs
@@ -57,17 +58,25 @@ def _jfif(content: bytes, thumbnails: Thumbnails) -> bytes:
     return thumbnails.in_block(content)
 
 
+def _xmp_segments(packet: bytes, profile: EmbeddedProfile) -> list[Segment]:
+    """A packet must fit one segment. Where it leaves no room for the recipe, the user's own metadata come first."""
+    segments = _segments(jpeg_segments.XMP, profile.xmp(packet))
+    return segments if len(segments) <= 1 else _segments(jpeg_segments.XMP, replace(profile, recipe=None).xmp(packet))
+
+
 def _kept_metadata(parts: Sequence[Segment], profile: EmbeddedProfile) -> list[Segment]:
     kept = []
     for part in filter(is_metadata, parts):
         if is_kind(part, jpeg_segments.EXIF):
             kept += _segments(jpeg_segments.EXIF, profile.exif(part[1].removeprefix(jpeg_segments.EXIF[1])))
         elif is_kind(part, jpeg_segments.XMP):
-            kept.append((part[0], profile.xmp(part[1])))
+            kept += _xmp_segments(part[1].removeprefix(jpeg_segments.XMP[1]), profile)
         elif profile.thumbnails and (is_kind(part, jpeg_segments.JFIF) or is_kind(part, jpeg_segments.JFIF_THUMBNAIL)):
             kept.append((part[0], _jfif(part[1], profile.thumbnails)))
         elif not is_kind(part, jpeg_segments.PROFILE) and not is_kind(part, jpeg_segments.PHOTOSHOP):
             kept.append((part[0], profile.thumbnails.in_block(part[1])) if profile.thumbnails else part)
+    if not contents(parts, jpeg_segments.XMP):
+        kept += _xmp_segments(b"", profile)
     photoshop = profile.photoshop(b"".join(contents(parts, jpeg_segments.PHOTOSHOP)))
     return kept + _profile_segments(profile.data) + _segments(jpeg_segments.PHOTOSHOP, photoshop)
 

@@ -1,12 +1,14 @@
 """An image's metadata once it has a new profile: whatever described the old colours goes, and all else stays."""
 
 import io
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import BinaryIO
 
 from ...notices import Notice
 from .blocks import resources
 from .directory import (
+    BYTE,
     SHORT,
     UNDEFINED,
     Directory,
@@ -19,7 +21,7 @@ from .directory import (
 )
 from .tags import STORAGE_TAGS, Tag
 from .thumbnails import Thumbnails
-from .xmp import without_properties
+from .xmp import with_recipe, without_properties
 
 _STALE_TAGS = (290, 291, 301, 318, 319, 342)  # grey response, transfer function, white point and primaries
 _STALE_RESOURCES = (0x040F, 0x0411)  # Photoshop's copy of the profile, and its mark for "untagged on purpose"
@@ -46,9 +48,14 @@ class EmbeddedProfile:
     is_srgb: bool = False
     thumbnails: Thumbnails | None = None
     """Gives them the new colours. None leaves them alone."""
+    recipe: Mapping[str, str] | None = None
+    """What made the output, for its XMP."""
 
     def xmp(self, packet: bytes) -> bytes:
+        """With a recipe, an empty packet gives a new one."""
         packet = without_properties(packet, _STALE_PROPERTIES)
+        if self.recipe:
+            packet = with_recipe(packet, self.recipe)
         return self.thumbnails.in_xmp(packet) if self.thumbnails else packet
 
     def photoshop(self, block: bytes) -> bytes:
@@ -88,6 +95,8 @@ class EmbeddedProfile:
         for tag, change in ((Tag.XMP, self.xmp), (Tag.PHOTOSHOP, self.photoshop)):
             if tag in tags.fields:
                 tags = tags.with_data(tag, tags.fields[tag].kind, change(tags.data(tag)))
+        if self.recipe and Tag.XMP not in tags.fields:
+            tags = tags.with_data(Tag.XMP, BYTE, self.xmp(b""))
         return tags
 
 

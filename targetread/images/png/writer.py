@@ -61,6 +61,8 @@ def _kept_metadata(parts: Sequence[Chunk], profile: EmbeddedProfile) -> list[Chu
             data = raw_profile_of(part)
             changed = _retagged(kind, data, profile)
             kept.append(part if changed == data else _raw_profile_chunk(kind, changed))
+    if profile.recipe and not {reader.XMP_KEYWORD, RAW_PROFILE + b"xmp"} & set(map(keyword_of, parts)):
+        kept.append(_xmp_chunk(profile.xmp(b"")))
     return [part for part in kept if part[0] not in (*_COLOR_CHUNKS, *_PIXEL_CHUNKS, *_INDEX_CHUNKS)]
 
 

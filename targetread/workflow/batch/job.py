@@ -6,22 +6,27 @@ import shutil
 from collections.abc import Callable
 from concurrent.futures import CancelledError
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...correct.adjustments import Adjustments
 from ...correct.file import Correction, write_corrected
+from ...correct.recipe import Origin
 from ...correct.settings import Settings
+from ...correct.suitability import check_kind
 from ...errors import InputError, OutputError, TargetreadError, UsageError
 from ...files import FilePath, replacing, temporary_name, unreadable
 from ...images.formats import is_image
+from ...images.page import Source
 from ...models.device import Device
 from ...models.model import Model
 from ...notices import Notice, option, template_of
 
 if TYPE_CHECKING:
-    from ..frames import FrameFitter
+    from ..frames import FrameFit, FrameFitter
+    from ..shoot import Shoot
 
 Outcome = Correction | TargetreadError
 
@@ -39,6 +44,10 @@ class Order:
     output: Path
     copy: bool = False
     """Whether the source is to be copied as it is."""
+    frame: int = 0
+    """Its place in the job's shoot."""
+    earlier: str = ""
+    """In a shoot, a digest of the frames before it, on which its output may depend."""
 
 
 def _copy(source: Path, output: Path) -> Correction:
@@ -59,15 +68,39 @@ class Job:
     model: "Model | FrameFitter"
     settings: Settings
     adjustments: Adjustments
+    origin: Origin = field(compare=False)
+    """A model that was only renamed is the same recipe."""
+    shoot: "Shoot | None" = field(default=None, compare=False)
+    """Lets a frame with no chart take an earlier one's. Each order has its own part of the recipe for that."""
 
-    def _correct(self, source: Path, output: Path, threads: int, progress: Callable[[float], None]) -> Correction:
+    def _correct(self, order: Order, output: Path, threads: int, progress: Callable[[float], None]) -> Correction:
         given = self.model if isinstance(self.model, Model) else self.model.base
-        with Device(given).open(source) as opened:
+        with Device(given).open(order.source) as opened:
+            write = partial(
+                write_corrected,
+                source=opened,
+                output=output,
+                settings=self.settings,
+                threads=threads,
+                progress=progress,
+            )
             if isinstance(self.model, Model):
-                return write_corrected(self.model, opened, output, self.settings, threads, progress, self.adjustments)
-            model, before, after = self.model(opened)
-            result = write_corrected(model, opened, output, self.settings, threads, progress, self.adjustments)
-        return replace(result, warnings=model.warnings + result.warnings, before_de00=before, after_de00=after)
+                return write(self.model, adjustments=self.adjustments, origin=self.origin)
+            if given:
+                check_kind(given, opened)
+            fit, model = self._fitted(self.model, order, opened)
+            adjustments = replace(self.adjustments, exposure=self.adjustments.exposure + fit.stops)
+            result = write(model, adjustments=adjustments, origin=replace(self.origin, chart_frame=fit.chart_frame))
+        warnings = model.warnings + result.warnings
+        return replace(result, warnings=warnings, before_de00=fit.before_de00, after_de00=fit.after_de00)
+
+    def _fitted(self, fitter: "FrameFitter", order: Order, source: Source) -> "tuple[FrameFit, Model]":
+        """Apart from the writing, so that the whole image is freed before it."""
+        from ...images.load import read_image
+
+        image = read_image(source)
+        fit = self.shoot.fit(order.frame, image) if self.shoot else fitter.fit(image)
+        return fit, fitter.for_picture(fit, image)
 
     def __call__(self, order: Order, threads: int = 1, progress: Callable[[float], None] = lambda _: None) -> Outcome:
         """The result's `output` is a temporary name, for the journal to put in place.
@@ -76,7 +109,7 @@ class Job:
         """
         source, output, staged = order.source, order.output, temporary_name(order.output)
         try:
-            return _copy(source, staged) if order.copy else self._correct(source, staged, threads, progress)
+            return _copy(source, staged) if order.copy else self._correct(order, staged, threads, progress)
         except CancelledError:
             raise
         except TargetreadError as error:
@@ -103,17 +136,20 @@ class EachChart:
     edition: str | None
     method: str | None
     max_error: float | None
+    carry_chart: bool
 
     def check_unused(self) -> None:
-        for name in (name for name, value in vars(self).items() if value is not None and value != ""):
+        for name in (
+            name for name, value in vars(self).items() if value is not None and value is not False and value != ""
+        ):
             raise UsageError("", f"{option(name)} serves only a chart in each frame", f"Add {option('each_chart')}")
 
 
 def make_job(
-    model: Model | None, white: str, in_frames: EachChart, settings: Settings, adjustments: Adjustments
+    model: Model | None, origin: Origin, in_frames: EachChart, settings: Settings, adjustments: Adjustments
 ) -> Job:
     """Raises UsageError for options that do not go together, before any file is begun."""
-    if white not in ("absolute", "chart"):
+    if (white := origin.white) not in ("absolute", "chart"):
         raise UsageError("", f"there is no white '{white}'", "Choose from absolute, chart")
     if settings.assign:
         adjustments.check_assignable()
@@ -124,8 +160,8 @@ def make_job(
 
         choice = choose_chart(in_frames.chart, in_frames.reference, in_frames.edition)
         fitter = FrameFitter(model, choice, white == "chart", in_frames.method, in_frames.max_error, adjustments)
-        return Job(fitter, settings, adjustments)
+        return Job(fitter, settings, adjustments, origin)
     if model is None:
         remedy = f"Give one, or use the chart in each frame ({option('each_chart')})"
         raise UsageError("", "there is no model to apply", remedy)
-    return Job(model.with_chart_white() if white == "chart" else model, settings, adjustments)
+    return Job(model.with_chart_white() if white == "chart" else model, settings, adjustments, origin)

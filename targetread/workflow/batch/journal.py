@@ -135,7 +135,10 @@ class Journal:
         return order.output.relative_to(self._folder).as_posix()
 
     def _making(self, order: Order) -> dict[str, Any]:
-        return {"source": str(real_path(order.source)), "recipe": "copy" if order.copy else self._recipe}
+        return {
+            "source": str(real_path(order.source)),
+            "recipe": "copy" if order.copy else self._recipe + order.earlier,
+        }
 
     def finished(self, order: Order) -> Correction | None:
         """The earlier result, if the source, the recipe and the output are all as they were then."""

@@ -35,10 +35,13 @@ class Task:
     """The output folder."""
     copy: bool
     renamed: bool = False
+    frame: int = 0
+    earlier: str = ""
+    """These two are as in an `Order`."""
 
     @property
     def order(self) -> Order:
-        return Order(self.source, self.folder / self.name, self.copy)
+        return Order(self.source, self.folder / self.name, self.copy, self.frame, self.earlier)
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,9 @@ from typing import Literal
 from ...color.look import LookName
 from ...correct.adjustments import Adjustments
 from ...correct.balance import as_white_balance
-from ...correct.file import Correction, fingerprint
+from ...correct.file import Correction
 from ...correct.output_space import as_space
+from ...correct.recipe import Origin, fingerprint
 from ...correct.settings import Compression, OutputFormat, Settings
 from ...errors import OutputError, TargetreadError
 from ...files import (
@@ -34,7 +35,7 @@ from .job import DiskFullError, EachChart, Job, Outcome, make_job
 from .journal import JOURNAL_NAME, Journal, Reservation
 from .keeping import copy_mode, stamp
 from .lock import locked
-from .naming import TABLE_NAME, Task, plan_batch
+from .naming import TABLE_NAME, Task, TaskList, plan_batch
 from .table import update_table
 from .threads import run_here
 
@@ -98,6 +99,21 @@ def _make_folders(subfolders: Mapping[Path, Path]) -> list[OutputError]:
     return failures
 
 
+def _as_shoot(job: Job, plan: TaskList) -> tuple[Job, TaskList]:
+    """With the frames in order. An output is then out of date when any frame before it changes, comes or goes."""
+    from ..shoot import Shoot  # it loads the finding and the fitting
+
+    assert not isinstance(job.model, Model)
+    frames = [task for task in plan.tasks if not task.copy]
+    paths = [task.source.absolute() for task in frames]
+    shoot = Shoot.of(paths, job.model)
+    earlier: dict[int, str] = {}
+    for index, before in shoot.previous.items():
+        earlier[index] = fingerprint(earlier.get(before), paths[before].name, stamp(paths[before]))
+    placed = {task: replace(task, frame=index, earlier=earlier.get(index, "")) for index, task in enumerate(frames)}
+    return replace(job, shoot=shoot), replace(plan, tasks=[placed.get(task, task) for task in plan.tasks])
+
+
 def _run(
     job: Job,
     tasks: Sequence[Task],
@@ -159,6 +175,7 @@ def correct_batch(
     edition: str | None = None,
     method: str | None = None,
     max_error: float | None = None,
+    carry_chart: bool = False,
     flat: ImageSource | None = None,
     copy_others: bool = False,
     sync: bool = False,
@@ -171,6 +188,7 @@ def correct_batch(
     or out of date. With `each_chart`, each frame is corrected by the chart in it: by a new model if `model` is None,
     and else by `model` with exposure and white balance refitted. `reference`, `chart` and `edition` are as for
     `read_chart`, `method` is as for `fit`, and a frame fails if its held-out mean ΔE00 is above `max_error`.
+    With `carry_chart`, a frame with no chart takes the latest one before it, allowing for its exposure.
     `copy_others` copies the files that cannot be corrected, and `sync` forces each output to disk.
     A second batch into the same folder waits for the first.
     `scheduler` is the address of a Dask cluster. `progress` is called with the files done and the files to do.
@@ -184,15 +202,17 @@ def correct_batch(
     folder = as_path(folder, "a folder's path")
     if stamp(folder) and not is_folder(folder):
         raise OutputError(folder, "it is a file", "Name a folder for the corrected images")
-    in_frames = EachChart(reference, chart, edition, method, max_error)
+    in_frames = EachChart(reference, chart, edition, method, max_error, carry_chart)
     if not each_chart:
         in_frames.check_unused()
     device = as_device(model, flat)
-    model = device.model
+    origin, model = Origin.of(model, white), device.model
     adjustments = Adjustments(device.flat, exposure, as_white_balance(white_balance), each_chart)
-    job = make_job(model, white, in_frames, settings, adjustments)
+    job = make_job(model, origin, in_frames, settings, adjustments)
     aids = [Path(given) for given in (flat, reference, chart) if isinstance(given, str | os.PathLike)]
     plan = plan_batch(as_paths(inputs), folder, settings, aids=aids, copy_others=copy_others)
+    if carry_chart:
+        job, plan = _as_shoot(job, plan)
     table = folder / TABLE_NAME if each_chart and plan.tasks else None
     protect_inputs([task.order.output for task in plan.tasks], aids)
     check_outputs({table: "each-chart-csv"}, aids)
