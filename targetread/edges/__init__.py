@@ -1,0 +1,1 @@
+"""Slanted edges (ISO 12233): finding them, and their response."""
