@@ -63,8 +63,7 @@ class Frame:
         whole_cells = np.ascontiguousarray(green[: height * factor, : width * factor])
         small: Pixels = cv2.resize(whole_cells, (width, height), interpolation=cv2.INTER_AREA).astype(np.float32)
         small = cv2.GaussianBlur(np.nan_to_num(small, copy=False), (0, 0), 0.8)
-        small *= (len(_LEVELS) - 1) / self.image.full_scale
-        levels = small.clip(0, len(_LEVELS) - 1).astype(np.uint16)
+        levels = (small * ((len(_LEVELS) - 1) / self.image.full_scale)).clip(0, len(_LEVELS) - 1).astype(np.uint16)
         lightness = np.cbrt(grey_axis(self.model).light(np.repeat(_LEVELS[:, None], 3, axis=1))[:, 1])
         table = np.interp(lightness, lightness[[levels.min(), levels.max()]] + [0, 1e-9], [0, 255])
         return table.round().astype(np.uint8)[levels], factor

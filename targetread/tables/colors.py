@@ -22,6 +22,8 @@ from .whites import WHITES, Statement, White, stated_white, title_whites, white_
 LAB_RANGE = np.array([[-5, -200, -200], [130, 200, 200]])
 """Room for noise in the blacks and for fluorescent inks."""
 XYZ_RANGE = np.array([[-2] * 3, [100 * MOST_REFLECTANCE] * 3])
+DENSITY_RANGE = np.array([[-0.1], [5]])
+"""From a paper with brighteners to the black of a film."""
 SAME_DE = 0.5
 """The typical ΔE76 between two statements of the same colours, from rounding and the method of integration."""
 SIMILAR_DE = 3.0
@@ -267,8 +269,17 @@ def _remarks(table: Table, said: Statement, white: White, evidence: str, xyz: Fl
     return remarks
 
 
+def _from_densities(table: Table, column: tuple[int, ...]) -> Colors:
+    densities = numbers(table, column)
+    _check_range(table, densities, DENSITY_RANGE, "a density of")
+    notice = Notice("densities-alone", "it holds densities alone, so its patches were taken to be neutral greys")
+    return Colors(10**-densities * D50, [notice])
+
+
 def read_colors(table: Table, columns: Columns, rgb: Floats | None) -> Colors:
     """`rgb` is in 0..1, and serves only to find a display's white."""
+    if columns.density:
+        return _from_densities(table, columns.density)
     notes: list[Notice] = []
     lab, xyz, spectra = _lab(table, columns, notes), _xyz(table, columns, notes), None
     if columns.bands or columns.band_pairs:

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
 
@@ -29,6 +29,10 @@ _BAND = re.compile(
     r"(?:SPEC[A-Z]*|REFL[A-Z]*|TRANS[A-Z]*|WAVELENGTH|LAMBDA|WL|%?[RT]|[WXSΛ])?[ _(]*(?:NM)?[ _]*"
     r"(\d{3,4}(?:[.,]\d+)?)[ _]*(?:\(?NM)?[ )%(]*"
 )
+_DENSITY = re.compile(
+    r"(?:MEASURED|REF|REFERENCE|AIM)?(?:VIS|VISUAL|OPTICAL|NEUTRAL)?(?:DENSITY|DENSITIES|DENS|DICHTE|OD)(?:V|VIS|VISUAL|D|OD)?|D(?:V|VIS)"
+)
+_INK_DENSITY = re.compile(r"(?:D|DENSITY)(?:[CMYRGB]|RED|GREEN|BLUE|CYAN|MAGENTA|YELLOW)")
 _LONGEST_TITLE = 80
 
 
@@ -45,12 +49,15 @@ class Columns:
     """Wavelength in nm, and the column of its values."""
     band_pairs: tuple[tuple[int, int], ...]
     """The column that holds a wavelength, and that of its values."""
+    density: tuple[int, ...] = ()
+    """The column of a grey scale's visual densities, in a table that gives no other colours."""
 
     @property
     def colors(self) -> list[int]:
         """Every column that says what colour a patch has."""
         triples = (*self.lab, *self.lch, *self.xyz, *self.xyy)
-        return [*(i for triple in triples for i in triple), *(i for _, i in (*self.bands, *self.band_pairs))]
+        spectral = (i for _, i in (*self.bands, *self.band_pairs))
+        return [*(i for triple in triples for i in triple), *spectral, *self.density]
 
     @property
     def numeric(self) -> set[int]:
@@ -128,8 +135,20 @@ def find_columns(fields: Sequence[str]) -> Columns:
         for i, (first, second) in enumerate(pairwise(map(bare, fields)))
         if first == "SPECTRALNM" and second in ("SPECTRALDEC", "SPECTRALPCT")
     ]
-    return Columns(
+    columns = Columns(
         **{space: tuple(triples[space]) for space in _SPACES},
         bands=tuple(bands) if len(bands) >= FEWEST_BANDS else (),
         band_pairs=tuple(pairs) if len(pairs) >= FEWEST_BANDS else (),
     )
+    return columns if columns.colors else replace(columns, density=_density(fields))
+
+
+def _density(fields: Sequence[str]) -> tuple[int, ...]:
+    """Densities for each ink mean that the patches are coloured. A bare D counts only beside a column of names."""
+    titles = [bare(title) for title in fields]
+    if len(titles) < 2 or any(map(_INK_DENSITY.fullmatch, titles)):
+        return ()
+    found = tuple(index for index, title in enumerate(titles) if _DENSITY.fullmatch(title))
+    if not found and titles[1:] == ["D"]:
+        return (1,)
+    return found if len(found) == 1 else ()
