@@ -31,7 +31,9 @@ from .prints.result import Copy as Copy
 from .prints.result import FlatColor as FlatColor
 from .prints.result import Ink as Ink
 from .prints.result import Inspection as Inspection
+from .prints.settings import InspectOptions as InspectOptions
 from .prints.standard import inspect_print as inspect_print
+from .records import as_record as as_record
 from .report.write import write_report as write_report
 from .tables.load import load_readings as load_readings
 from .tables.load import load_reference as load_reference
@@ -43,8 +45,13 @@ from .workflow.batch.run import correct_batch as correct_batch
 from .workflow.inspect import inspect_run as inspect_run
 from .workflow.measure.colors import RegionColor as RegionColor
 from .workflow.measure.run import Measurement as Measurement
+from .workflow.measure.run import MeasureOptions as MeasureOptions
 from .workflow.measure.run import measure as measure
-from .workflow.profile import Profile as Profile
+from .workflow.profile import ProfileOptions as ProfileOptions
+from .workflow.profile import Profiling as Profiling
 from .workflow.profile import profile as profile
+from .workflow.profile_result import Profile as Profile
 from .workflow.read import read_chart as read_chart
+from .workflow.runs import Run as Run
+from .workflow.verify import VerifyOptions as VerifyOptions
 from .workflow.verify import verify as verify

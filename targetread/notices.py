@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import product
+from pathlib import PurePath
 from typing import Any, Self
 
 NAMES_SHOWN = 5
@@ -9,10 +11,12 @@ LONGEST_NAME = 60
 UNCODED = "uncoded"
 """The code of a warning that came as plain text, as from a file of the first release."""
 
-_MARKED = re.compile("\ufdd0([a-z_]+)(?:=([^\ufdd0\ufdd1]*))?\ufdd1")  # Unicode keeps these two for internal use
+# Unicode keeps these four characters for internal use.
+_MARKED = re.compile("\ufdd0([a-z_]+)(?:=([^\ufdd0\ufdd1]*))?\ufdd1")
+_IF_OFFERED = re.compile("\ufdd2([^\ufdd2\ufdd3]*)\ufdd3")
 
-Wording = Callable[[str, str | None], str]
-"""From an option's keyword, and its value if one is named, to a front end's words for it."""
+Wording = Callable[[str, str | None], str | None]
+"""From an option's keyword, and its value if one is named, to a front end's words for it. None if it lacks it."""
 
 
 def option(keyword: str, value: str | None = None) -> str:
@@ -20,12 +24,25 @@ def option(keyword: str, value: str | None = None) -> str:
     return f"\ufdd0{keyword}\ufdd1" if value is None else f"\ufdd0{keyword}={value}\ufdd1"
 
 
+def if_offered(clause: str) -> str:
+    """Advice that is shown only by a front end that has every option named in it. The rest must read well alone."""
+    return f"\ufdd2{clause}\ufdd3"
+
+
 def _as_keyword(keyword: str, value: str | None) -> str:
     return f"`{keyword}`" if value is None else f'`{keyword}="{value}"`'
 
 
 def _worded(template: str, wording: Wording) -> str:
-    return _MARKED.sub(lambda match: wording(match[1], match[2]), template)
+    def kept(clause: re.Match[str]) -> str:
+        if not all(wording(named[1], named[2]) for named in _MARKED.finditer(clause[1])):
+            return ""
+        return clause[0] if wording is option else clause[1]  # a record that is stored stays open to any front end
+
+    def words(named: re.Match[str]) -> str:
+        return wording(named[1], named[2]) or named[1].replace("_", " ")
+
+    return _MARKED.sub(words, _IF_OFFERED.sub(kept, template))
 
 
 class Message(str):
@@ -51,7 +68,8 @@ def template_of(text: object) -> str:
 class Notice(Message):
     """A warning: a `str`, with a `code` that stays the same from release to release and its figures as `fields`.
 
-    `file` is the file that it is about where the text begins with one, and else empty.
+    Its first figure, or the length of its first list, says how bad the case is. `file` is the file that it is about
+    where the text begins with one, and else empty.
 
     >>> notice = Notice("clipped", "3 patches are clipped.", count=3)
     >>> notice.code, notice.fields["count"], notice.startswith("3 patches")
@@ -102,14 +120,24 @@ def from_record(record: Any) -> Notice:
     raise ValueError("a stored warning lacks its code, text or fields")
 
 
-def reword(message: object, wording: Wording) -> str:
+def reword(message: object, wording: Wording | None) -> str:
     """A warning, a reason or an error, with each option that it names put as `wording(keyword, value)` puts it.
+
+    Where that gives None, the advice to use the option is left out. With no `wording`, options are Python keywords.
 
     >>> import targetread as tr
     >>> reword(tr.Notice("hint", f"Give {option('flat')}."), lambda keyword, value: f"the {keyword} field")
     'Give the flat field.'
     """
-    return _worded(template_of(message), wording)
+    return _worded(template_of(message), wording or _as_keyword)
+
+
+def without_folders(warning: str, paths: Sequence[str]) -> Notice:
+    """A page may go to a client, who has no use for the sender's folders."""
+    record = to_record(warning)
+    for path, key in product(paths, record.keys() & {"text", "file"}):
+        record[key] = record[key].replace(path, PurePath(path).name)
+    return from_record(record)
 
 
 def first_few(names: Sequence[object]) -> str:
@@ -128,9 +156,7 @@ def _shortened(name: str) -> str:
 
 
 def said_once(warnings: Iterable[tuple[object, Iterable[str]]]) -> tuple[Notice, ...]:
-    """From pairs of a file and its warnings, each kind of warning once, with the files that it holds for.
-
-    Two warnings are of one kind when their codes and their fields of text agree; their figures may differ.
+    """From pairs of a file and its warnings, each code of warning once, with its count and its worst case.
 
     >>> dark = Notice("dark", "It is dark.")
     >>> said_once([("a.tif", [dark]), ("b.tif", [dark])])
@@ -139,17 +165,28 @@ def said_once(warnings: Iterable[tuple[object, Iterable[str]]]) -> tuple[Notice,
     kinds: dict[object, dict[str, list[Notice]]] = {}
     for file, texts in warnings:
         for notice in map(as_notice, texts):
-            words = frozenset(item for item in notice.fields.items() if isinstance(item[1], str))
-            kind = notice._bare if notice.code == UNCODED else (notice.code, words)
+            kind = notice._bare if notice.code == UNCODED else notice.code
             kinds.setdefault(kind, {}).setdefault(notice.file or str(file), []).append(notice)
     return tuple(notice for files in kinds.values() for notice in _for_all(files))
 
 
+def _severity(notice: Notice) -> float:
+    for value in notice.fields.values():
+        if isinstance(value, list | tuple):
+            return len(value)
+        if isinstance(value, int | float):
+            return abs(value)
+    return 0
+
+
 def _for_all(files: Mapping[str, Sequence[Notice]]) -> list[Notice]:
-    first, notices = next(iter(files.items()))
+    severities = {file: max(map(_severity, notices)) for file, notices in files.items()}
+    worst = max(files, key=severities.__getitem__)
     if len(files) == 1:
-        return list(dict.fromkeys(notice.about(first) for notice in notices))
-    alike = len({notice._bare for each in files.values() for notice in each}) == 1
-    heading = f"{len(files)} files ({first_few(list(files))})" + ("" if alike else ", of which the first")
-    fields = {**notices[0].fields, "files": list(files)}
-    return [Notice(notices[0].code, f"{heading}: {notices[0]._bare}", **fields)]
+        return list(dict.fromkeys(notice.about(worst) for notice in files[worst]))
+    if len({frozenset(notice._bare for notice in notices) for notices in files.values()}) == 1:
+        heading = f"{len(files)} files ({first_few(list(files))})"
+    else:
+        heading = f"{len(files)} files, {'at worst' if len(set(severities.values())) > 1 else 'such as'} {worst}"
+    said = (Notice(one.code, f"{heading}: {one._bare}", **{**one.fields, "files": list(files)}) for one in files[worst])
+    return list(dict.fromkeys(said))

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
-from typing import Any
-
 import targetread as tr
 
 
@@ -17,7 +14,3 @@ def chart_lines(readings: tr.Readings) -> list[str]:
     elif target.description:
         lines.append(f"Reference: {target.description}")
     return lines
-
-
-def chart_json(readings: tr.Readings) -> dict[str, Any]:
-    return {"chart": readings.chart, "target": asdict(readings.target), "corners": readings.corners}

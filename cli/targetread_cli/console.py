@@ -4,14 +4,13 @@ import codecs
 import io
 import json
 import logging
-import math
 import os
 import re
 import shlex
 import sys
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TextIO
+from typing import TextIO
 
 import targetread as tr
 
@@ -28,6 +27,7 @@ _FLAGS = {"neutrals": "--neutral", "regions": "--region", "spots": "--spot"}
 _PLAIN_SPELLINGS = {"Δ": "d", "≤": "<=", "≥": ">=", "−": "-", "×": "x", "→": "->", "°": " deg", "±": "+/-"}
 
 _labels: Mapping[str, str] | None = None
+_offered: frozenset[str] | None = None
 
 
 def _respell(error: UnicodeError) -> tuple[str, int]:
@@ -67,16 +67,29 @@ def use_labels(labels: Mapping[str, str]) -> None:
     _labels = labels
 
 
-def _option_words(keyword: str, value: str | None) -> str:
+def offer(flags: Iterable[str]) -> None:
+    """The flags of the command that is running. Advice names no other."""
+    global _offered
+    _offered = frozenset(flags)
+
+
+def flag_for(keyword: str) -> str:
+    return _FLAGS.get(keyword, "--" + keyword.replace("_", "-"))
+
+
+def wording(keyword: str, value: str | None) -> str | None:
+    """The library's options as this command's flags."""
     if _labels and keyword in _labels:
         return f"“{_labels[keyword]}”" + ("" if value is None else f" set to {value}")
-    flag = _FLAGS.get(keyword, "--" + keyword.replace("_", "-")) + ("" if value is None else f" {value}")
+    if _offered is not None and flag_for(keyword) not in _offered:
+        return None
+    flag = flag_for(keyword) + ("" if value is None else f" {value}")
     return flag if _labels is None else f"the targetread command's {flag}"
 
 
 def worded(message: object) -> str:
     """A warning, reason or error of the library's, with the options that it names put as flags."""
-    return tr.reword(message, _option_words)
+    return tr.reword(message, wording)
 
 
 def _inert(text: str) -> str:
@@ -135,29 +148,9 @@ def say_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
         _write(sys.stdout, "  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]).rstrip(), prose=False)
 
 
-def _coded(warning: str) -> dict[str, Any]:
-    return {"code": getattr(warning, "code", "uncoded"), "text": warning, "fields": getattr(warning, "fields", {})}
-
-
-def _plain(value: Any) -> Any:
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, dict):
-        if "warnings" in value:
-            value = value | {"notices": [_coded(warning) for warning in value["warnings"]]}
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, str):
-        return worded(value)
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if isinstance(value, float):
-        return round(value, 7) if math.isfinite(value) else None
-    return value
-
-
-def say_json(answer: dict[str, Any]) -> None:
-    """One JSON object. Arrays become lists, NaN becomes null, and beside any `warnings` come their `notices`."""
-    sys.stdout.write(json.dumps(_plain(answer), default=str) + "\n")
+def say_json(answer: object) -> None:
+    """A result, or a dict of them, as one JSON object."""
+    sys.stdout.write(json.dumps(tr.as_record(answer, wording)) + "\n")
 
 
 def _tell(label: str, message: object) -> None:

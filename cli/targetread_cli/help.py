@@ -4,6 +4,8 @@ from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
+from . import console
+
 COMMAND_GROUPS = {
     "Everyday commands": "profile apply inspect verify measure",
     "One step at a time": "read fit export",
@@ -33,9 +35,14 @@ OPTION_GROUPS = {
         "Limits": "--limits --copy-limits",
         "The master": "--master-kind --master-page --master-profile --spot --printer-profile",
         "The sheets": "--flat --by-paper --same-material --neutral",
+        "More to read": "--verbose",
     },
-    "verify": _CHART | {"More options": "--flat --patches --copy-limits"},
-    "measure": {"A chart in every image": "--each-chart --reference --chart --edition", "Light": "--flat"},
+    "verify": _CHART | {"More options": "--flat --patches --copy-limits --verbose"},
+    "measure": {
+        "A chart in every image": "--each-chart --reference --chart --edition",
+        "Light": "--flat",
+        "More to read": "--verbose",
+    },
     "chart": {"Which colours": "--colors --lattice --levels"},
 }
 """By command, the options under each heading. Any other is an everyday one."""
@@ -43,6 +50,10 @@ OPTION_GROUPS = {
 
 # The contexts and formatters are Click's, which some releases of typer import and others hold privately.
 class Command(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        console.offer(flag for parameter in self.params for flag in parameter.opts)
+        return super().parse_args(ctx, args)
+
     def _arguments(self) -> list[Any]:
         return [parameter for parameter in self.params if parameter.param_type_name == "argument"]
 

@@ -4,21 +4,20 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import targetread as tr
 
-from . import console
+from . import console, running
 from .options import OUT_OF_LIMITS, UNUSABLE_INPUT
 
 if TYPE_CHECKING:
     Result = tr.Inspection | tr.Verification
 
-_STATUS = {"pass": 0, "fail": OUT_OF_LIMITS, "unjudged": UNUSABLE_INPUT}
+STATUS = {"pass": 0, "fail": OUT_OF_LIMITS, "unjudged": UNUSABLE_INPUT}
 
 
 def _copy_limits(name: str | None) -> None:
@@ -41,48 +40,44 @@ DeviceModel = Annotated[
 ]
 
 
-def cast_json(cast: tr.Cast | None) -> dict[str, Any] | None:
-    return {**asdict(cast), "name": cast.name} if cast else None
-
-
-def result_json(result: Result) -> dict[str, Any]:
-    return {
-        "file": result.file,
-        "verdict": result.verdict,
-        "reason": result.reason,
-        "grade": result.grade,
-        "mean_de00": result.mean_de00,
-        "cast": cast_json(result.cast),
-        "checks": [{**asdict(check), "passed": check.passed} for check in result.checks],
-        "warnings": result.warnings,
-    }
-
-
 def cast_cells(cast: tr.Cast) -> list[str]:
     return [f"{shift:+z.1f}" for shift in (cast.dL, cast.da, cast.db)]
 
 
 def say_row(result: Result) -> None:
-    """One line, as soon as an image is done. The name follows the figures, so that those line up."""
+    """One line, as soon as an image is done. Why one could not be used is said with the errors."""
     name = result.file.replace("\n", "\\n")
-    if result.verdict == "unjudged" or not result.cast:  # `finish` gives the error
-        console.say(f"UNJUDGED  {name}" + (f": {console.worded(result.reason)}" if result.cast else ""))
-        return
-    figures = "ΔE00 {:5.2f}  ΔL* {:>5}  Δa* {:>5}  Δb* {:>5}".format(result.mean_de00, *cast_cells(result.cast))
-    console.say(f"{result.verdict.upper()}  {figures}  {name}: {console.worded(result.reason)}")
+    unusable = result.verdict == "unjudged" and not result.checks
+    console.say(f"{result.verdict.upper()}  {name}" + ("" if unusable else f": {_headline(result)}"))
 
 
-def say_outcome(results: Sequence[Result], step: str | None, report: Path | None) -> None:
-    """How a run came out, and what to do next: the `step` that may lift a failure, or else a look at the report."""
-    counts: Counter[str] = Counter(result.verdict for result in results)
-    if len(results) > 1:
-        console.say(
-            f"Of {len(results)} images: " + ", ".join(f"{counts[key]} {key}" for key in _STATUS if counts[key]) + "."
-        )
-    if step:
-        console.say_next(step)
+def _headline(result: Result) -> str:
+    return console.worded(result.headline or result.reason)
+
+
+def say_outcome(run: tr.Run, report: Path | None) -> None:
+    """How a run came out, and what to do next: what may lift a failure, or else a look at the report."""
+    counts: Counter[str] = Counter(result.verdict for result in run.results)
+    if run.total > 1:
+        console.say(f"Of {run.total} images: {', '.join(f'{counts[key]} {key}' for key in STATUS if counts[key])}.")
+    elif counts["fail"] and _headline(run.results[0]) != console.worded(run.results[0].reason):
+        console.say(run.results[0].reason)
+    if step := run.next_step:
+        console.say_next(console.worded(step))
     elif counts["fail"]:
         console.say_next(f"open {report} to see where" if report else "add --report report.html to see where")
+
+
+def say_figures(result: Result) -> None:
+    """For --verbose."""
+    if result.cast:
+        figures = "mean ΔE00 {:.2f}, ΔL* {}, Δa* {}, Δb* {}".format(result.mean_de00, *cast_cells(result.cast))
+        console.say(f"\n{result.file}: {figures}. {console.worded(result.reason)}")
+
+
+def say_basis(results: Sequence[Result]) -> None:
+    if basis := next((result.basis for result in results if result.checks), None):
+        console.say(basis)
 
 
 def say_checks(result: Result) -> None:
@@ -97,16 +92,9 @@ def say_checks(result: Result) -> None:
         console.say_table(["Check", "Measured", "Limit", ""], rows)
 
 
-def finish(results: Sequence[Result], written: Sequence[Path | None], *, json: bool) -> None:
-    """Say what the images were judged against and what was written, and exit with the highest status."""
+def finish(run: tr.Run, written: Sequence[Path | None], *, json: bool) -> None:
+    """Give the warnings and errors, and exit with the highest status."""
     if not json:
-        console.warn(tr.said_once((result.file, result.warnings) for result in results))
-        if basis := next((result.basis for result in results if result.checks), None):
-            console.say()
-            console.say(basis)
-        for path in filter(None, written):
-            console.say(f"Wrote {path}")
-    for result in results:
-        if result.verdict == "unjudged":
-            console.complain(f"{result.file}: {console.worded(result.reason)}")
-    raise typer.Exit(max(_STATUS[result.verdict] for result in results))
+        running.say_closing(run, *written)
+    running.complain_once((result.file, result.reason) for result in run.results if result.verdict == "unjudged")
+    raise typer.Exit(max(STATUS[result.verdict] for result in run.results))

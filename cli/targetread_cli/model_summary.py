@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -20,18 +19,10 @@ Light = Annotated[
     typer.Option(metavar="A|D50|D65|KELVIN", help="The light of a camera's chart shot. Default for RAW: an estimate."),
 ]
 
-_MEANINGS = {
-    "excellent": "errors of this size can hardly be seen, even side by side",
-    "good": "errors of this size show only on a close look, side by side",
-    "fair": "errors of this size show side by side",
-    "poor": "errors of this size are plain to see",
-}
-
 
 def say_summary(model: tr.Model, files: Sequence[Path], *, absolute: bool = True) -> None:
     """Whether a fitted model is good, what to do with its `files` (the model's own first), and then the figures."""
-    assert model.quality
-    console.say(f"The model is {model.quality}: {_MEANINGS[model.quality]}.")
+    console.say(model.summary)
     made = {file.suffix: file for file in files}
     if model.quality == "poor":
         where = f"look at the worst patches in {made['.html']}, and " if ".html" in made else ""
@@ -67,20 +58,3 @@ def _light_lines(model: tr.Model) -> list[str]:
     if model.light is None:
         return []
     return [f"Light: {model.light}." + (" If you know it, give --light." if model.light.estimated else "")]
-
-
-def model_json(model: tr.Model) -> dict[str, Any]:
-    """The same for `--json`."""
-    assert model.held_out and model.fitted and model.patches
-    surround = model.capture.surround
-    return {
-        "method": model.method,
-        "fitted": asdict(model.fitted),
-        "held_out": asdict(model.held_out),
-        "quality": model.quality,
-        "worst_patches": [{"id": name, "de00": error} for name, error in model.patches.worst(WORST_SHOWN)],
-        "surround": surround and asdict(surround) | {"white_shift": surround.white_shift},
-        "scope": model.scope,
-        "light": model.light and asdict(model.light),
-        "warnings": model.warnings,
-    }

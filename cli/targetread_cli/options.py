@@ -6,8 +6,10 @@ from typing import Annotated, Literal
 import typer
 
 OUT_OF_LIMITS, WRONG_USAGE, UNUSABLE_INPUT = 1, 2, 3
+INTERRUPTED = 130
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Verbose = Annotated[bool, typer.Option("--verbose", help="Print the tables too.")]
 ModelFile = Annotated[Path, typer.Argument(metavar="MODEL", help="A model (.json) or any RGB ICC profile.")]
 Report = Annotated[Path | None, typer.Option(metavar="F.html", help="Write a report page.")]
 White = Annotated[

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import itertools
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -26,10 +25,10 @@ def _draw(line: Progress) -> None:
 
 
 @contextmanager
-def showing(doing: str) -> Iterator[Callable[[float, int | None], None]]:
-    """Gives a function to call with how many images are done, and of how many, if that is known."""
+def showing(doing: str) -> Iterator[Callable[..., None]]:
+    """Gives a function to call with how many images are done and of how many, or steps and the name of the next."""
     if not (sys.stderr and sys.stderr.isatty()):
-        yield lambda done, total: None
+        yield lambda done, total, step="": None
         return
     from rich import progress
     from rich.console import Console
@@ -41,11 +40,11 @@ def showing(doing: str) -> Iterator[Callable[[float, int | None], None]]:
     )
     task = line.add_task("", total=None)
 
-    def count(done: float, total: int | None) -> None:
+    def count(done: float, total: int, step: str = "") -> None:
         line.update(task, completed=done, total=total)
-        words = f"{int(done)} of {total}" if total else f"{int(done)} done"
+        words = f"{int(done)} of {total}"
         left = line.tasks[0].time_remaining
-        line.update(task, description=words + (f", about {_duration(left)} left" if left else ""))
+        line.update(task, description=step or words + (f", about {_duration(left)} left" if left else ""))
 
     if not line.console.is_interactive:
         yield count
@@ -60,20 +59,6 @@ def showing(doing: str) -> Iterator[Callable[[float, int | None], None]]:
         with _lock:
             if _drawn:
                 _drawn.pop().stop()
-
-
-@contextmanager
-def counting(doing: str, on_result: Callable[[Any], object] | None) -> Iterator[Callable[[Any], None]]:
-    """For a run over images. Gives a function that counts each result, and hands it to `on_result`."""
-    with showing(doing) as count:
-        done = itertools.count(1)
-
-        def counted(result: Any) -> None:
-            count(next(done), None)
-            if on_result:
-                on_result(result)
-
-        yield counted
 
 
 def _duration(seconds: float) -> str:

@@ -5,10 +5,11 @@ from pathlib import PurePath
 
 from ..errors import UsageError
 from ..files import FilePath
+from ..notices import without_folders
 from ..tables.load import as_readings
 from ..tables.readings import Readings
 from .comparison import Comparison
-from .diagnosis import screen, without_folders
+from .diagnosis import screen
 from .fit import FEWEST_PATCHES, overlap_warnings, readings_warnings, repeat_warnings, usable_patches
 from .studies import hong_chu, lattice, li_li, ranking, wang_xu
 

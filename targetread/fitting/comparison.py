@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
+from ..records import Recorded
+
 Cell = str | int | float | None
 """None where there is no figure."""
 
@@ -46,7 +48,7 @@ class Plot:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Recorded):
     """Methods set against each other on one set of readings."""
 
     title: str

@@ -2,8 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from itertools import product
-from pathlib import PurePath
 
 import numpy as np
 
@@ -12,7 +10,7 @@ from ..color.difference import de00
 from ..color.lab import chroma
 from ..errors import InputError
 from ..models.model import PatchErrors
-from ..notices import Notice, first_few, from_record, to_record
+from ..notices import Notice, first_few
 from ..tables.readings import Readings
 from .curves_matrix import fit_curves_matrix
 
@@ -47,14 +45,6 @@ MAKERS_RATIO, MAKERS_DE00 = 4.0, 4.0
 
 _MAKERS_OWN = re.compile(r"[A-L]2[0-2]")
 _CHECK_REFERENCE = "Check that the reference file is the one for this chart"
-
-
-def without_folders(warning: str, paths: Sequence[str]) -> Notice:
-    """A page may go to a client, who has no use for the sender's folders."""
-    record = to_record(warning)
-    for path, key in product(paths, record.keys() & {"text", "file"}):
-        record[key] = record[key].replace(path, PurePath(path).name)
-    return from_record(record)
 
 
 def screen(readings: Readings) -> None:

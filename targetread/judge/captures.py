@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import cv2
 import numpy as np
@@ -11,6 +12,7 @@ from ..arrays import Floats, Mask
 from ..color.difference import de76
 from ..models.model import Model
 from ..notices import first_few
+from ..records import Recorded, public_fields
 from ..tables.greys import grey_mask, white_patch
 from ..tables.readings import Readings, clipped_mask
 from .audit import Audit
@@ -20,7 +22,7 @@ from .limits import Limits
 from .pairs import Pairs, solids_mask
 from .ramp import SAME_STEP
 from .strip import Strip, read_strip, roles
-from .verdict import Check, Judgement, Verdict, judge
+from .verdict import Check, Judgement, Verdict, judge, limits_record
 
 LEAST_USABLE_SHARE = 0.8
 """With more of the patches, or of the greys, spoiled, the rest no longer speak for the chart."""
@@ -45,7 +47,7 @@ class Patch:
 
 
 @dataclass(frozen=True, eq=False)
-class Verification:
+class Verification(Recorded):
     """One capture of a chart. Where no chart was read, figures are NaN, and the other results None or empty."""
 
     file: str
@@ -73,6 +75,8 @@ class Verification:
     strip: Strip | None = None
     """Solids, dot gain and grey balance, where the reference has CMYK values."""
     audit: Audit | None = None
+    headline: str = ""
+    """The reason in a few words, for one line beside the verdict. Empty where `reason` is as short."""
 
     @property
     def basis(self) -> str:
@@ -84,6 +88,14 @@ class Verification:
         """What was judged and what was not, in words."""
         parts = (("Judged", self.judged), ("Not judged", self.not_judged))
         return " ".join(f"{heading}: {', '.join(topics)}." for heading, topics in parts if topics)
+
+    def _recorded(self) -> dict[str, Any]:
+        record = public_fields(self, "readings", "lab") | limits_record(self._limits)
+        record |= {"chart": self.readings.chart if self.readings else None, "scope": self.scope}
+        if self.readings and self.readings.outlines is not None:
+            placed = zip(self.patches, self.readings.outlines.round(1), strict=True)
+            record["patches"] = [public_fields(patch) | {"outline": outline} for patch, outline in placed]
+        return record
 
 
 def judge_chart(

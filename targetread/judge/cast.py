@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from ..arrays import Floats, Mask
+from ..records import Recorded, public_fields
 
 VISIBLE_HUE_SHIFT, VISIBLE_LIGHTNESS_SHIFT = 1.0, 1.5
 """Smaller shifts, in a*b* and in L*, are hardly seen side by side and get no name."""
@@ -16,7 +18,7 @@ _HUES = {"magenta": 350, "red": 35, "yellow": 92, "green": 157, "cyan": 220, "bl
 
 
 @dataclass(frozen=True)
-class Cast:
+class Cast(Recorded):
     """Sample minus master, in Lab."""
 
     dL: float
@@ -34,6 +36,9 @@ class Cast:
             faults.append((abs(self.dL), "light" if self.dL > 0 else "dark"))
         faults.sort(reverse=True)
         return " and ".join(f"too {word}" for size, word in faults if size >= faults[0][0] / 2) or "none"
+
+    def _recorded(self) -> dict[str, Any]:
+        return public_fields(self) | {"name": self.name}
 
 
 def mean_cast(shifts: Floats) -> Cast:

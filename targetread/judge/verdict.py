@@ -3,9 +3,10 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from ..notices import Notice
+from ..records import Recorded, public_fields
 from .formulas import FORMULAS
 from .limits import Limit, Limits
 from .pairs import Measured, Pairs, Selection
@@ -18,7 +19,7 @@ Figures = Mapping[str, Sequence[Measured]]
 
 
 @dataclass(frozen=True)
-class Check:
+class Check(Recorded):
     """One limit, applied."""
 
     name: str
@@ -51,6 +52,9 @@ class Check:
             return f"at least {self.at_least:g}" if self.at_least else "none"
         return f"{self.limit:g}" if self.at_least is None else f"{self.at_least:g} to {self.limit:g}"
 
+    def _recorded(self) -> dict[str, Any]:
+        return public_fields(self) | {"passed": self.passed, "too_low": self.too_low, "allowed": self.allowed}
+
 
 @dataclass(frozen=True)
 class Judgement:
@@ -76,6 +80,15 @@ class Judgement:
         digits = usual_digits if abs(worst.value - bound) >= 10**-usual_digits else 3
         figures = f"{worst.formula} {worst.value:.{digits}f} against a limit of {worst.allowed}"
         return f"{worst.name[0].upper()}{worst.name[1:]}{where}: {figures}{more}."
+
+
+def limits_record(limits: Limits | None) -> dict[str, Any]:
+    """What the record of a verdict says of the limits that it was reached with."""
+    return {
+        "basis": limits.basis if limits else "",
+        "grades": limits.grades if limits else (),
+        "limit_names": [limit.name for limit in limits.limits] if limits else (),
+    }
 
 
 def _excess(check: Check) -> float:

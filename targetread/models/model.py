@@ -1,7 +1,7 @@
 """A finished model from device RGB to XYZ."""
 
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,7 @@ from ..images.capture import Capture
 from ..images.image import Image
 from ..images.provenance import image_mismatches
 from ..images.raw.facts import is_camera_raw
+from ..records import Recorded, public_fields
 from ..tables.reference import Target
 from .inverse import invert
 from .light import Light
@@ -28,6 +29,14 @@ Quality = Literal["excellent", "good", "fair", "poor"]
 
 QUALITY_LIMITS: dict[Quality, float] = {"excellent": 1.0, "good": 2.0, "fair": 4.0}
 """The most mean held-out ΔE00 for each word: 1 is barely seen side by side, 2 takes a close look, 4 shows at once."""
+
+_MEANINGS: dict[Quality, str] = {
+    "excellent": "errors of this size can hardly be seen, even side by side",
+    "good": "errors of this size show only on a close look, side by side",
+    "fair": "errors of this size show side by side",
+    "poor": "errors of this size are plain to see",
+}
+WORST_RECORDED = 3
 
 _MATERIALS = {"it8": "one kind of photographic paper or film", "colorchecker": "paint", "spydercheckr": "paint"}
 """By the start of a chart's name, for a reference that states none."""
@@ -79,7 +88,7 @@ class PatchErrors:
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class Model(Recorded):
     """Stages from device RGB to XYZ, with how good they are and where they came from.
 
     >>> model = tr.fit("scan.ti3", "curves-matrix")
@@ -135,6 +144,30 @@ class Model:
         if self.held_out is None:
             return None
         return next((word for word, most in QUALITY_LIMITS.items() if self.held_out.mean_de00 <= most), "poor")
+
+    @property
+    def summary(self) -> str:
+        """A sentence on what its `quality` means."""
+        if self.quality is None:
+            return "The model's accuracy is not known."
+        return f"The model is {self.quality}: {_MEANINGS[self.quality]}."
+
+    def _recorded(self) -> dict[str, Any]:
+        surround, light = self.capture.surround, self.light
+        worst = self.patches.worst(WORST_RECORDED) if self.patches else []
+        of_surround = surround and {"white_shift": surround.white_shift, "summary": surround.summary}
+        return {
+            "method": self.method,
+            "fitted": self.fitted,
+            "held_out": self.held_out,
+            "quality": self.quality,
+            "summary": self.summary,
+            "worst_patches": [{"id": name, "de00": error} for name, error in worst],
+            "surround": of_surround and public_fields(surround) | of_surround,
+            "scope": self.scope,
+            "light": light and public_fields(light) | {"summary": str(light)},
+            "warnings": self.warnings,
+        }
 
     @property
     def scope(self) -> str:

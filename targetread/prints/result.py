@@ -8,7 +8,8 @@ from typing import Any, Self
 from ..arrays import Floats
 from ..judge.cast import Cast
 from ..judge.limits import Limits
-from ..judge.verdict import Check, Verdict
+from ..judge.verdict import Check, Verdict, limits_record
+from ..records import Recorded, public_fields
 from .place.sheet import Preview
 
 
@@ -78,7 +79,7 @@ class FlatColor:
 
 
 @dataclass(frozen=True)
-class Ink:
+class Ink(Recorded):
     """What one ink did, as sample minus master in points of coverage."""
 
     name: str
@@ -92,6 +93,10 @@ class Ink:
     """`change` in each ink zone that shows it."""
     confused_with: tuple[str, ...]
     """The inks from which the design cannot tell it apart."""
+
+    def _recorded(self) -> dict[str, Any]:
+        zones = [{"number": zone.number, "change": change} for zone, change in self.zones.items()]
+        return public_fields(self) | {"zones": zones}
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +116,7 @@ class Views:
 
 
 @dataclass(frozen=True, eq=False)
-class Inspection:
+class Inspection(Recorded):
     """One sheet. When it could not be compared, figures are NaN, and the other results None or empty."""
 
     file: str
@@ -156,6 +161,8 @@ class Inspection:
     """A sentence on the inks, if they explain the difference."""
     margin: float = 0.0
     """In a*b*, how far the model may misread this print. A verdict within it is "unjudged"."""
+    headline: str = ""
+    """The reason in a few words, for one line beside the verdict. Empty where `reason` is as short."""
 
     @property
     def inks_explain(self) -> bool:
@@ -166,3 +173,13 @@ class Inspection:
     def basis(self) -> str:
         """What it was judged against, with the caveat of those limits."""
         return self._limits.basis if self._limits else ""
+
+    def _recorded(self) -> dict[str, Any]:
+        return {
+            **public_fields(self, "de00_map", "map_scale"),
+            **limits_record(self._limits),
+            "against": self.against or None,
+            "master": self._views.master_name if self._views else "",
+            "zones": [{"place": str(zone), **vars(zone), "cast": cast} for zone, cast in self.zones.items()],
+            "inks_explain": self.inks_explain,
+        }

@@ -15,6 +15,13 @@ from ..version import __version__
 
 Illustration = tuple[str, str, str, bool]
 """The arguments of the template's `picture`: address, title, caption and whether it is wide."""
+Listing = tuple[str, Sequence[str], Sequence[Sequence[str]], int]
+"""The arguments of its `table`: title, header, rows and how many columns hold words."""
+
+
+def figure(value: float | None, form: str) -> str:
+    """A record's number as text. Empty where it was not measured."""
+    return "" if value is None else format(value, form)
 
 
 @dataclass(frozen=True)

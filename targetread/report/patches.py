@@ -1,21 +1,23 @@
-"""Pictures of a chart's patches, for `pictures.plot`: swatches, an error map and a*b* arrows."""
+"""Plots of a chart's patches, each as the address of an SVG picture: swatches, an error map and a*b* arrows."""
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
-from matplotlib.figure import Figure
 
-from ..arrays import Floats, Integers
+from ..arrays import Floats, Integers, Pixels
 from ..color.lab import lab_to_xyz
 from ..color.spaces import SRGB
-from .pictures import ERROR_COLORS
+from .axes import Axes, Axis, Scale, round_ticks
+from .pictures import error_colors
+from .plots import BLACK, GREY, HALF, MARKERS
+from .svg import Drawing, Size, stroke
 
 FILL = 0.92
 """The share of the pitch that a drawn patch covers."""
-LEAST_SCALE_DE00 = 3.0
+MIN_SCALE_DE00 = 3.0
 """An error map's scale reaches at least this far, so that a good result looks pale."""
-MOST_SHAPES = 600
-"""More patches than this are drawn as pixels, to keep the page small."""
+COLOR_BAR_WIDTH = 62
+COLOR_BAR_STEPS = 40
+PADDING = 6
+ARROW_HEAD = 4.0
 
 _SQUARE = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
 
@@ -51,54 +53,71 @@ def _grown(outlines: Floats) -> Floats:
     return centers + (outlines - centers) * FILL * np.median(factors)
 
 
-def _as_shown(lab: Floats) -> Floats:
-    return SRGB.from_xyz(lab_to_xyz(lab))
+def _codes(colors: Pixels) -> list[str]:
+    return ["#" + color.tobytes().hex() for color in colors]
 
 
-def _add(axes: Axes, shapes: Floats, **style: object) -> PolyCollection:
-    collection = PolyCollection(list(shapes), rasterized=len(shapes) > MOST_SHAPES)
-    collection.set(**style)
-    axes.add_collection(collection)
-    axes.autoscale_view()
-    return collection
+def _as_shown(lab: Floats) -> list[str]:
+    return _codes(np.round(255 * SRGB.from_xyz(lab_to_xyz(lab))).astype(np.uint8))
 
 
-def _chart_axes(figure: Figure) -> Axes:
-    axes = figure.subplots()
-    axes.set(aspect="equal", xticks=[], yticks=[], xmargin=0.015, ymargin=0.02)
-    axes.invert_yaxis()
-    axes.spines[:].set_visible(False)
-    return axes
+def _fitted(tiles: Floats, size: Size) -> Floats:
+    """The tiles as large as they fit, in the middle of a drawing."""
+    low, extent = tiles.min(axis=(0, 1)), np.ptp(tiles, axis=(0, 1))
+    scale = ((np.array(size) - 2 * PADDING) / extent).min()
+    return (tiles - low) * scale + (np.array(size) - extent * scale) / 2
 
 
-def draw_swatches(tiles: Floats, reference_lab: Floats, measured_lab: Floats, figure: Figure) -> None:
+def swatches(tiles: Floats, reference_lab: Floats, measured_lab: Floats, size: Size) -> str:
     """Each tile in its reference colour, with its lower right half in the measured one."""
-    axes = _chart_axes(figure)
-    axes.set_facecolor("#777777")
+    drawing, tiles = Drawing(size), _fitted(tiles, size)
+    (left, top), (width, height) = tiles.min(axis=(0, 1)) - PADDING, np.ptp(tiles, axis=(0, 1)) + 2 * PADDING
+    drawing.box(left, top, width, height, GREY)
     upper_left = tiles.sum(axis=2).argmin(axis=1)
     halves = np.take_along_axis(tiles, ((upper_left[:, None] + [1, 2, 3]) % 4)[..., None], axis=1)
-    _add(axes, tiles, facecolor=_as_shown(reference_lab), linewidth=0)
-    _add(axes, halves, facecolor=_as_shown(measured_lab), linewidth=0)
+    for shapes, lab in ((tiles, reference_lab), (halves, measured_lab)):
+        for shape, color in zip(shapes.tolist(), _as_shown(lab), strict=True):
+            drawing.path(stroke(shape, closed=True), fill=color)
+    return drawing.address()
 
 
-def draw_error_map(tiles: Floats, errors: Floats, figure: Figure) -> None:
+def error_map(tiles: Floats, errors: Floats, size: Size) -> str:
     """Each tile darker the larger its ΔE00. One whose error is NaN is crossed out."""
-    axes, known = _chart_axes(figure), np.isfinite(errors)
-    scale = (0, max(LEAST_SCALE_DE00, errors[known].max()))
-    shown = _add(axes, tiles[known], array=errors[known], cmap=ERROR_COLORS, clim=scale, edgecolor="#bbbbbb", lw=0.3)
-    if not known.all():
-        _add(axes, tiles[~known][:, [0, 2, 1, 3]], facecolor="none", edgecolor="#555555", linewidth=0.6)
-    figure.colorbar(shown, label="ΔE00", shrink=0.8, aspect=25)
+    drawing, known = Drawing(size), np.isfinite(errors)
+    tiles = _fitted(tiles, (size[0] - COLOR_BAR_WIDTH, size[1]))
+    top = max(MIN_SCALE_DE00, errors[known].max())
+    for tile, color in zip(tiles[known].tolist(), _codes(error_colors(errors[known] / top)), strict=True):
+        drawing.path(stroke(tile, closed=True), fill=color, stroke="#bbbbbb", stroke_width=0.4)
+    drawing.path("".join(stroke(tile[[0, 2, 1, 3]], closed=True) for tile in tiles[~known]), stroke="#555555")
+    draw_color_bar(drawing, top)
+    return drawing.address()
 
 
-def draw_arrows(reference_lab: Floats, measured_lab: Floats, magnified: float, figure: Figure) -> None:
+def draw_color_bar(drawing: Drawing, top: float) -> None:
+    """The scale of `error_colors` from 0 to a ΔE00 of `top`, down the right side."""
+    left = drawing.width - COLOR_BAR_WIDTH + 8
+    scale = Scale(0, top, drawing.height - 12, 28)
+    step = (scale.start - scale.end) / COLOR_BAR_STEPS
+    for index, color in enumerate(_codes(error_colors(np.linspace(1, 0, COLOR_BAR_STEPS)))):
+        drawing.box(left, scale.end + index * step, 12, step + 0.6, color)  # they overlap, or seams would show
+    for value, words in round_ticks(0, top, drawing.height // 45):
+        drawing.text(left + 17, float(scale(value)), words, "start")
+    drawing.text(left, 10, "ΔE00", "start")
+
+
+def arrows(reference_lab: Floats, measured_lab: Floats, magnified: float = 1) -> str:
     """From each reference colour toward the measured one, `magnified` times as long as the error."""
-    axes, many = figure.subplots(), len(reference_lab) > MOST_SHAPES
-    start, step = reference_lab[:, 1:], magnified * (measured_lab - reference_lab)[:, 1:]
-    size, colors = 6 if many else 16, _as_shown(reference_lab)
-    axes.scatter(start[:, 0], start[:, 1], s=size, c=colors, edgecolors="#777777", linewidths=0.3, rasterized=many)
-    axes.quiver(*start.T, *step.T, angles="xy", scale_units="xy", scale=1, width=0.0035, minlength=0, rasterized=many)
-    axes.update_datalim(start + step)
-    axes.set(xlabel="a*", ylabel="b*")
-    axes.set_aspect("equal", adjustable="datalim")
-    axes.grid()
+    tails = reference_lab[:, 1:]
+    tips: Floats = tails + magnified * (measured_lab - reference_lab)[:, 1:]
+    both = np.vstack([tails, tips])
+    axes = Axes(HALF, (Axis("a*"), Axis("b*")), (both[:, 0], both[:, 1]), equal=True)
+    tails, tips = axes.places(*tails.T), axes.places(*tips.T)
+    for tail, color in zip(tails.tolist(), _as_shown(reference_lab), strict=True):
+        axes.path(stroke([tail]) + MARKERS["circle"], fill=color, stroke=GREY, stroke_width=0.4)
+    steps = tips - tails
+    lengths = np.maximum(np.linalg.norm(steps, axis=1, keepdims=True), 1e-9)
+    back = steps / lengths * np.minimum(lengths / 2, ARROW_HEAD)
+    aside = back[:, ::-1] * [0.5, -0.5]
+    outlines = np.stack([tails, tips, tips - back + aside, tips - back - aside, tips], axis=1)
+    axes.path("".join(map(stroke, outlines.tolist())), stroke=BLACK, stroke_width=0.8, fill=BLACK)
+    return axes.address()

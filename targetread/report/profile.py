@@ -1,24 +1,18 @@
 """The page of `profile`."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import astuple
-from functools import partial
+from collections.abc import Sequence
 from pathlib import PurePath
 
 import numpy as np
-from matplotlib.figure import Figure
 
-from ..arrays import Floats, Pixels
-from ..errors import UsageError
-from ..fitting.diagnosis import without_folders
 from ..images.raw.facts import RAW_FACTS
-from ..models.inverse import invert
-from ..models.model import Accuracy, Model, PatchErrors
-from ..tables.greys import grey_mask
-from ..tables.readings import Readings
+from ..notices import without_folders
+from ..records import Pictures, Record, notices_of
+from .axes import Axis
 from .html import Answer, Illustration, render
-from .patches import draw_arrows, draw_error_map, draw_swatches, tiles_in_place, tiles_in_rows
-from .pictures import COLORS, MARKERS, photo, plot
+from .patches import arrows, error_map, swatches, tiles_in_place, tiles_in_rows
+from .pictures import shown
+from .plots import BLACK, BLUE, HALF, RED, WIDE, Line, line_plot
 
 WORST_SHOWN = 10
 MANY_PATCHES = 100
@@ -26,12 +20,6 @@ MANY_PATCHES = 100
 SMALL_DE76 = 2.0
 """Errors that average less would be arrows too short to see, so they are magnified."""
 
-_MEANINGS = {
-    "excellent": "The mean difference is barely seen, even side by side.",
-    "good": "The mean difference takes a close look to see.",
-    "fair": "The mean difference can be seen side by side.",
-    "poor": "The mean difference shows at once.",
-}
 _ORIGINS = {
     "measured": "From the reference file",
     "published": "The maker's published averages",
@@ -39,143 +27,123 @@ _ORIGINS = {
     "scanned": "Read by a profiled scanner",
 }
 _PATCH_HEADER = ("Patch", "Reference L*", "a*", "b*", "Measured L*", "a*", "b*", "ΔE00")
-
-Margins = tuple[float, float, float, float]
-"""The left, bottom, right and top of a plot's axes, as shares of the figure."""
-_BARE, _LABELLED = (0.01, 0.01, 0.99, 0.99), (0.15, 0.14, 0.97, 0.98)
-_HALF = (4.4, 3.3)
+_FIGURES = ("mean_de00", "max_de00", "mean_de76", "max_de76")
 
 
-def profile_page(model: Model, readings: Readings, overlays: Sequence[Pixels]) -> str:
-    """The report on a model fitted to `readings`. `overlays` are uint8 RGB pictures of what was read, one a page."""
-    if model.patches is None or model.held_out is None or model.fitted is None:
-        raise UsageError("", "the model has no errors to report", "Use a model that `fit` made")
-    names = [PurePath(image).name for image in readings.images] or [PurePath(readings.name).name]
-    figures = np.c_[model.patches.reference_lab, model.patches.predicted_lab, model.patches.de00]
-    rows = [[name, *(f"{x:z.2f}" for x in row)] for name, row in zip(model.patches.ids, figures, strict=True)]
+def profile_page(record: Record, overlays: Pictures) -> str:
+    """The report on a `Profile`. `overlays` show what was read, one for each page."""
+    names = [PurePath(image).name for image in record["images"]]
+    checked = record["held_out_patches"]
+    rows = [
+        [patch["id"], *(f"{value:z.2f}" for value in (*patch["reference"], *patch["lab"], patch["de00"]))]
+        for patch in checked
+    ]
+    worst_first = sorted(range(len(checked)), key=lambda index: -checked[index]["de00"])
     overlaid = [
-        (photo(overlay), "What was read", f"Page {page}." if len(overlays) > 1 else "", True)
-        for page, overlay in enumerate(overlays, 1)
+        (shown(overlay), "What was read", f"Page {page}." if len(overlays) > 1 else "", True)
+        for page, overlay in enumerate(overlays.values(), 1)
     ]
     return render(
         "profile.html",
         title=f"Colour profile from {names[0]}",
-        verdict=_verdict(model, model.held_out),
-        warnings=[without_folders(warning, readings.images) for warning in model.warnings],
-        facts=_facts(model, readings, names),
-        pictures=[*overlaid, *_pictures(model, model.patches, readings)],
+        verdict=_verdict(record),
+        warnings=[without_folders(notice, record["images"]) for notice in notices_of(record)],
+        facts=_facts(record, names),
+        pictures=[*overlaid, *_patch_plots(record["patches"], checked), _tone_curves(record)],
         accuracy=[
-            [name, *(f"{figure:.2f}" for figure in astuple(accuracy))]
-            for name, accuracy in (("Held out (not seen by the fit)", model.held_out), ("Fitted", model.fitted))
+            [name, *(f"{record[key][figure]:.2f}" for figure in _FIGURES)]
+            for name, key in (("Held out (not seen by the fit)", "held_out"), ("Fitted", "fitted"))
         ],
         patch_header=_PATCH_HEADER,
         patches=rows,
-        worst=[rows[index] for index in np.argsort(-figures[:, -1], kind="stable")[:WORST_SHOWN]],
-        flagged=_flagged(readings),
+        worst=[rows[index] for index in worst_first[:WORST_SHOWN]],
+        flagged=_flagged(record["patches"]),
     )
 
 
-def _verdict(model: Model, held_out: Accuracy) -> Answer:
-    quality = str(model.quality)
+def _verdict(record: Record) -> Answer:
+    quality, held_out = record["quality"], record["held_out"]
+    measured = f"Measured on patches that the fit had not seen; the largest is {held_out['max_de00']:.2f}."
     return Answer(
-        f"{quality.capitalize()}: mean held-out error ΔE00 {held_out.mean_de00:.2f}",
-        f"Measured on patches that the fit had not seen; the largest is {held_out.max_de00:.2f}. {_MEANINGS[quality]} "
-        + model.scope,
+        f"{quality.capitalize()}: mean held-out error ΔE00 {held_out['mean_de00']:.2f}",
+        f"{measured} {record['summary']} {record['scope']}",
         "bad" if quality == "poor" else "doubtful" if quality == "fair" else "good",
     )
 
 
-def _facts(model: Model, readings: Readings, names: list[str]) -> list[tuple[str, str]]:
-    settings = [f"{name} {value}" for name, value in model.capture.settings.items() if name not in RAW_FACTS]
+def _facts(record: Record, names: list[str]) -> list[tuple[str, str]]:
+    target, capture, patches = record["target"], record["capture"], record["patches"]
+    settings = [f"{name} {value}" for name, value in capture["settings"].items() if name not in RAW_FACTS]
     return [
-        ("Chart", model.chart),
-        ("Batch (check on the target)", model.target.batch or "Not stated"),
-        ("Target", model.target.description),
-        ("Material", model.target.material),
-        ("Reference colours", _ORIGINS[model.target.origin]),
-        ("Patches used", f"{readings.usable.sum()} of {len(readings.ids)}"),
-        ("Method", model.method),
-        ("Light", str(model.light or "")),
-        ("Surround", model.capture.surround.summary if model.capture.surround else ""),
-        ("Flat field", "Divided out. Give it with this model too." if model.capture.flat_area else ""),
+        ("Chart", record["chart"]),
+        ("Batch (check on the target)", target["batch"] or "Not stated"),
+        ("Target", target["description"]),
+        ("Material", target["material"]),
+        ("Reference colours", _ORIGINS[target["origin"]]),
+        ("Patches used", f"{sum(patch['used'] for patch in patches)} of {len(patches)}"),
+        ("Method", record["method"]),
+        ("Light", record["light"]["summary"] if record["light"] else ""),
+        ("Surround", record["surround"]["summary"] if record["surround"] else ""),
+        ("Flat field", "Divided out. Give it with this model too." if capture["flat_area"] else ""),
         ("Read from", ", ".join(names)),
-        ("Device", model.capture.device),
-        ("Software", model.capture.software),
+        ("Device", capture["device"]),
+        ("Software", capture["software"]),
         ("Settings", ", ".join(settings)),
-        ("Embedded profile (not applied)", model.capture.embedded_profile),
+        ("Embedded profile (not applied)", capture["embedded_profile"]),
     ]
 
 
-def _flagged(readings: Readings) -> list[tuple[str, str, str]]:
+def _flagged(patches: Sequence[Record]) -> list[tuple[str, str, str]]:
     """The patches with each combination of flags."""
     groups: dict[tuple[str, str], list[str]] = {}
-    for name, flags, usable in zip(readings.ids, readings.flags, readings.usable, strict=True):
-        if flags or not usable:
-            groups.setdefault((", ".join(flags) or "no reference", "used" if usable else "left out"), []).append(name)
+    for patch in (patch for patch in patches if patch["flags"] or not patch["used"]):
+        key = ", ".join(patch["flags"]) or "no reference", "used" if patch["used"] else "left out"
+        groups.setdefault(key, []).append(patch["id"])
     return [(*key, ", ".join(names)) for key, names in groups.items()]
 
 
-def _plot(draw: Callable[[Figure], None], size: tuple[float, float] = _HALF, margins: Margins = _LABELLED) -> str:
-    """With fixed margins: matplotlib's own layout takes as long again as the drawing."""
+def _rows_of(checked: Sequence[Record], patches: Sequence[Record]) -> list[int] | None:
+    """Where the checked patches are among those that were read; None when they came from other readings."""
+    row_of = {patch["id"]: row for row, patch in enumerate(patches) if "lab" in patch}
+    rows = [row_of[patch["id"]] for patch in checked if patch["id"] in row_of]
+    if len(rows) < len(checked):
+        return None
+    same = np.allclose([patches[row]["lab"] for row in rows], [patch["reference"] for patch in checked], atol=0.01)
+    return rows if same else None
 
-    def within_margins(figure: Figure) -> None:
-        figure.set_layout_engine(None)
-        figure.subplots_adjust(*margins)
-        draw(figure)
 
-    return plot(within_margins, size)
-
-
-def _pictures(model: Model, patches: PatchErrors, readings: Readings) -> list[Illustration]:
-    reference, measured = patches.reference_lab, patches.predicted_lab
-    rows = _rows_of(patches, readings)
-    if readings.outlines is None or rows is None:
-        rows, tiles, order = list(range(len(reference))), tiles_in_rows(len(reference)), "In the order of the table."
+def _patch_plots(patches: Sequence[Record], checked: Sequence[Record]) -> list[Illustration]:
+    reference, measured = (np.array([patch[key] for patch in checked]) for key in ("reference", "lab"))
+    if (rows := _rows_of(checked, patches)) is None:
+        rows, tiles, order = list(range(len(checked))), tiles_in_rows(len(checked)), "In the order of the table."
     else:
-        tiles, order = tiles_in_place(readings.outlines, readings.pages), "As placed in the image."
+        outlines, pages = (np.array([patch[key] for patch in patches]) for key in ("outline", "image"))
+        tiles, order = tiles_in_place(outlines, pages), "As placed in the image."
     errors = np.full(len(tiles), np.nan)
-    errors[rows] = patches.de00
+    errors[rows] = [patch["de00"] for patch in checked]
     crossed = " Crossed patches were left out." if len(rows) < len(tiles) else ""
     magnified = 3 if np.linalg.norm(measured - reference, axis=1).mean() < SMALL_DE76 else 1
     lengths = f", drawn {magnified} times as long" if magnified > 1 else ""
     wide = len(tiles) > MANY_PATCHES
-    size = (9, 4.8) if wide else _HALF
-    swatches = _plot(partial(draw_swatches, tiles[rows], reference, measured), size, _BARE)
-    arrows = _plot(partial(draw_arrows, reference, measured, magnified))
-    pictures = [
-        (swatches, "Reference beside measured", "Upper left the reference, lower right the held-out result.", wide),
-        (_plot(partial(draw_error_map, tiles, errors), size, _BARE), "Held-out error", order + crossed, wide),
-        (arrows, "Errors in hue and chroma", f"From the reference to the held-out result{lengths}.", False),
+    size = (WIDE[0], 500) if wide else HALF
+    halves = "Upper left the reference, lower right the held-out result."
+    toward = f"From the reference to the held-out result{lengths}."
+    return [
+        (swatches(tiles[rows], reference, measured, size), "Reference beside measured", halves, wide),
+        (error_map(tiles, errors, size), "Held-out error", order + crossed, wide),
+        (arrows(reference, measured, magnified), "Errors in hue and chroma", toward, False),
     ]
-    greys = readings.select(grey_mask(readings) & readings.usable)
-    caption = "Lines: the model's greys." + (" Marks: the chart's." if greys.ids else "")
-    return [*pictures, (_plot(partial(_draw_tone_curves, model, greys)), "Tone curves", caption, False)]
 
 
-def _rows_of(patches: PatchErrors, readings: Readings) -> list[int] | None:
-    """Where the checked patches are in the readings; None when they came from other readings."""
-    row_of = {name: row for row, name in enumerate(readings.ids)}
-    rows = [row_of[name] for name in patches.ids if name in row_of]
-    same = len(rows) == len(patches.ids) and np.allclose(readings.lab[rows], patches.reference_lab, atol=0.01)
-    return rows if same else None
-
-
-def _along_greys(model: Model, grey_lab: Floats) -> tuple[Floats, Floats]:
-    """Lightnesses, and the device values that give them at the tint of the chart's greys; NaN where none do."""
-    lightness, known = np.linspace(0, 100, 51), grey_lab[np.argsort(grey_lab[:, 0])]
-    tint = [np.interp(lightness, known[:, 0], known[:, c]) if len(known) else 0 * lightness for c in (1, 2)]
-    rgb, missed = invert(model, np.stack([lightness, *tint], axis=1), retry=False)
-    return lightness, np.where(missed[:, None] < 1, rgb, np.nan)
-
-
-def _draw_tone_curves(model: Model, greys: Readings, figure: Figure) -> None:
-    axes = figure.subplots()
-    lightness, rgb = _along_greys(model, greys.lab)
-    for channel, (name, color) in enumerate((("R", COLORS[5]), ("G", COLORS[2]), ("B", COLORS[0]))):
-        line = ("-", "--", ":")[channel]
-        axes.plot(rgb[:, channel], lightness, line, color=color, linewidth=1.2)
-        axes.plot(greys.rgb[:, channel], greys.lab[:, 0], MARKERS[channel], color=color, markersize=3)
-        axes.plot([], [], line + MARKERS[channel], color=color, markersize=3, label=name)
-    axes.set(xlabel="Device value", ylabel="L*", xlim=(0, None), ylim=(0, 102))
-    axes.grid()
-    axes.legend(loc="lower right")
+def _tone_curves(record: Record) -> Illustration:
+    curves = record["tone_curves"]
+    greys = [patch for patch in record["patches"] if patch["grey"] and patch["used"]]
+    lightness = [patch["lab"][0] for patch in greys]
+    lines = []
+    for channel, (name, color, marker) in enumerate(
+        (("R", RED, "circle"), ("G", BLACK, "square"), ("B", BLUE, "triangle"))
+    ):
+        lines.append(Line("", [rgb[channel] for rgb in curves["rgb"]], curves["lightness"], color, ""))
+        lines.append(Line(name, [patch["rgb"][channel] for patch in greys], lightness, color, marker, "none"))
+    caption = "Lines: the model's greys." + (" Marks: the chart's." if greys else "")
+    return line_plot(lines, Axis("Device value", (0,)), Axis("L*", (0, 100))), "Tone curves", caption, False

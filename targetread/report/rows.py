@@ -1,59 +1,86 @@
-"""A run of sheets or captures as a CSV file."""
+"""The records of a run of sheets or captures as a CSV file."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, fields
+from dataclasses import fields
 
 from ..judge.audit import Audit
-from ..judge.captures import Verification
-from ..prints.result import Inspection
+from ..records import Record
 from ..tables.write import csv_bytes
 
 DECIMALS = 3
 
+Row = list[str | float | None]
+Table = tuple[list[str], list[list[Row]]]
+"""A header, and the rows of each record."""
 
-def run_csv(results: Sequence[Inspection] | Sequence[Verification]) -> bytes:
-    """A row each: the fixed columns, then one for each limit, and for captures what the verdict rests on."""
-    sheets = isinstance(results[0], Inspection)
-    figures = ["mean_de00", "p95_de00", "share_judged"] if sheets else ["mean_de00", "max_de00"]
-    listed = [limit.name for result in results if result._limits for limit in result._limits.limits]
-    names = list(dict.fromkeys([*listed, *(check.name for result in results for check in result.checks)]))
+_AUDIT_FIELDS = [field.name for field in fields(Audit)]
+
+
+def table_bytes(table: Table) -> bytes:
+    header, rows = table
+    return csv_bytes(header, [row for of_record in rows for row in of_record])
+
+
+def rounded(*figures: float | None, decimals: int = DECIMALS) -> Row:
+    return [None if figure is None else round(figure, decimals) for figure in figures]
+
+
+def _verdict_table(records: Sequence[Record], figures: Sequence[str]) -> Table:
+    """A row each: the fixed columns, and then one for each limit."""
+    listed = [name for record in records for name in record["limit_names"]]
+    names = list(dict.fromkeys([*listed, *(check["name"] for record in records for check in record["checks"])]))
     header = ["file", "verdict", "grade", *figures, "dL", "da", "db", "cast", "reason", "warnings"]
-    header += [f"check: {name}" for name in names]
-    header += [] if sheets else ["judged", "not_judged", *(field.name for field in fields(Audit))]
     rows = []
-    for result in results:
-        cast, values = result.cast, {check.name: round(check.value, DECIMALS) for check in result.checks}
-        shift = [*_rounded(cast.dL, cast.da, cast.db), cast.name] if cast else [None] * 4
-        row = [result.file, result.verdict, result.grade, *_rounded(*(getattr(result, name) for name in figures))]
-        row += [*shift, result.reason, " ".join(result.warnings), *map(values.get, names)]
-        rows.append(row + (_basis_cells(result) if isinstance(result, Verification) else []))
-    return csv_bytes(header, rows)
+    for record in records:
+        cast, values = record["cast"] or {}, {check["name"]: check["value"] for check in record["checks"]}
+        row: Row = [record["file"], record["verdict"], record["grade"], *rounded(*map(record.get, figures))]
+        row += [*rounded(*map(cast.get, ("dL", "da", "db"))), cast.get("name")]
+        rows.append([[*row, record["reason"], " ".join(record["warnings"]), *rounded(*map(values.get, names))]])
+    return header + [f"check: {name}" for name in names], rows
 
 
-def _basis_cells(result: Verification) -> list[str | float | None]:
-    audit = asdict(result.audit) if result.audit else dict.fromkeys(field.name for field in fields(Audit))
-    audit["date"] = _date(result)
-    return [", ".join(result.judged), ", ".join(result.not_judged), *audit.values()]
+def sheets_table(records: Sequence[Record]) -> Table:
+    return _verdict_table(records, ["mean_de00", "p95_de00", "share_judged"])
 
 
-def patches_csv(results: Sequence[Verification]) -> bytes:
+def captures_table(records: Sequence[Record]) -> Table:
+    """After the verdict comes what it rests on."""
+    header, rows = _verdict_table(records, ["mean_de00", "max_de00"])
+    for record, (row,) in zip(records, rows, strict=True):
+        row += [", ".join(record["judged"]), ", ".join(record["not_judged"])]
+        row += map((record["audit"] or {}).get, _AUDIT_FIELDS)
+    return [*header, "judged", "not_judged", *_AUDIT_FIELDS], rows
+
+
+def patches_table(records: Sequence[Record]) -> Table:
     """A row for each patch of each capture, and one for a capture in which none was read."""
     header = ["file", "date", "verdict", "patch", "reference_L", "reference_a", "reference_b", "L", "a", "b"]
     header += ["de00", "noise", "flags"]
-    rows: list[list[str | float | None]] = []
-    for result in results:
-        capture = [result.file, _date(result), result.verdict]
-        for patch in result.patches:
-            figures = _rounded(*patch.reference, *patch.lab, patch.de00, patch.noise)
-            rows.append([*capture, patch.id, *figures, " ".join(patch.flags)])
-        if not result.patches:
-            rows.append([*capture, *[None] * (len(header) - len(capture))])
-    return csv_bytes(header, rows)
+    rows = []
+    for record in records:
+        capture: Row = [record["file"], (record["audit"] or {}).get("date"), record["verdict"]]
+        own: list[Row] = []
+        for patch in record["patches"]:
+            figures = rounded(*patch["reference"], *patch["lab"], patch["de00"], patch["noise"])
+            own.append([*capture, patch["id"], *figures, " ".join(patch["flags"])])
+        rows.append(own or [[*capture, *[None] * (len(header) - len(capture))]])
+    return header, rows
 
 
-def _date(result: Verification) -> str | None:
-    return str(result.audit.date) if result.audit and result.audit.date else None
-
-
-def _rounded(*figures: float) -> list[float]:
-    return [round(figure, DECIMALS) for figure in figures]
+def regions_table(records: Sequence[Record]) -> Table:
+    """An image that could not be measured keeps its rows, so that a gap in a series shows."""
+    figures = ["L", "a", "b", "sd_L", "sd_a", "sd_b", "pixels", "clipped", "clipped_percent", "chart_de00"]
+    rows = []
+    for record in records:
+        file, warnings = record["file"], " ".join(record["warnings"])
+        own: list[Row] = []
+        for region in record["regions"]:
+            row: Row = [file, region["name"], *rounded(*region["lab"], *region["spread"]), region["pixels"]]
+            row += ["yes" if region["clipped"] else "no"]
+            own.append(
+                [*row, *rounded(100 * region["clipped_share"], record["chart_de00"], decimals=2), warnings, None]
+            )
+        if record["error"]:
+            own += [[file, name, *[None] * len(figures), warnings, record["error"]] for name in record["unmeasured"]]
+        rows.append(own)
+    return ["file", "region", *figures, "warnings", "error"], rows

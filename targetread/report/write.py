@@ -1,4 +1,4 @@
-"""Any result as one HTML file. The pages are imported only when asked for, since matplotlib is slow to load."""
+"""Any result as one HTML file."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,29 +7,32 @@ from ..errors import UsageError
 from ..files import FilePath, write_files
 from ..fitting.comparison import Comparison
 from ..judge.captures import Verification
+from ..notices import Wording
 from ..prints.result import Inspection
+from .comparison import comparison_page
+from .inspection import inspection_page
+from .inspection_pictures import inspection_pictures
+from .verification import verification_page, verification_pictures
 
 
 def write_report(
-    result: Comparison | Inspection | Verification | Sequence[Inspection] | Sequence[Verification], path: FilePath
+    result: Comparison | Inspection | Verification | Sequence[Inspection] | Sequence[Verification],
+    path: FilePath,
+    *,
+    wording: Wording | None = None,
 ) -> None:
-    """Write one self-contained page for a comparison, or for one or more inspections or verifications."""
+    """Write one self-contained page for a comparison, or for one or more inspections or verifications.
+
+    `wording` is as for `reword`.
+    """
     results: list[Any] = list(result) if isinstance(result, Sequence) else [result]
-    match results:
-        case [Comparison() as comparison]:
-            from .comparison import comparison_page
-
-            page = comparison_page(comparison)
-        case [Inspection(), *_]:
-            from .inspection import inspection_page
-
-            page = inspection_page(results)
-        case [Verification(), *_]:
-            from .verification import verification_page
-
-            page = verification_page(results)
-        case _:
-            raise UsageError(
-                path, "there is no page for this result", "Pass what compare, inspect_print or verify gave"
-            )
+    if not results or not isinstance(results[0], Comparison | Inspection | Verification):
+        raise UsageError(path, "there is no page for this result", "Pass what compare, inspect_print or verify gave")
+    records = [each.to_record(wording) for each in results]
+    if isinstance(results[0], Comparison):
+        page = comparison_page(records[0])
+    elif isinstance(results[0], Inspection):
+        page = inspection_page(records, lambda index: inspection_pictures(results[index]))
+    else:
+        page = verification_page(records, lambda index: verification_pictures(results[index]))
     write_files({path: page.encode("utf-8")})

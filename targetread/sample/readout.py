@@ -69,7 +69,7 @@ def read_page(image: Image, placement: Placement, xyz: Floats, measured: bool, p
     notes = [_about_patches(*entry) for entry in listed if len(entry[1])]
     if ceiling:
         text = f"the values stop at {ceiling * top:.0%} of full scale, below the white level that the file declares."
-        notes.append(Notice("low-ceiling", text, ceiling=ceiling * top))
+        notes.append(Notice("low-ceiling", text, shortfall=1 - ceiling * top, ceiling=ceiling * top))
     if tone_correlation(rgb[known], expected[known]) < 0:
         text = "this is a negative. A profile does not invert one: convert it to a positive first."
         notes.append(Notice("negative", text))

@@ -13,6 +13,7 @@ from ..errors import UsageError
 from ..files import FilePath, as_path, write_files
 from ..images.capture import Capture
 from ..notices import first_few, to_record
+from ..records import Recorded
 from .reference import Target
 from .saving import (
     BAND_PREFIX,
@@ -39,7 +40,7 @@ SPOILING_FLAGS: frozenset[Flag] = frozenset({"glare", "covered"})
 
 
 @dataclass(frozen=True, eq=False)
-class Readings:
+class Readings(Recorded):
     """One row for each patch. The arrays that only an image can give are None for a plain table."""
 
     ids: tuple[str, ...]
@@ -97,6 +98,19 @@ class Readings:
         """(n,) whether a patch has a reference colour and shows its own."""
         sound = np.array([SPOILING_FLAGS.isdisjoint(flags) for flags in self.flags], dtype=bool)
         return sound & np.isfinite(self.xyz).all(axis=1)
+
+    def _recorded(self) -> dict[str, Any]:
+        unplaced = [None] * len(self.ids)
+        pages, centers = (unplaced if values is None else values for values in (self.pages, self.centers))
+        patches = [
+            {"id": name, "image": page, "center": center, "rgb": rgb, "flags": flags}
+            | ({"lab": lab} if np.isfinite(lab).all() else {})
+            for name, page, center, rgb, flags, lab in zip(
+                self.ids, pages, centers, self.rgb, self.flags, self.lab, strict=True
+            )
+        ]
+        record = {"chart": self.chart, "target": self.target, "corners": self.corners}
+        return record | {"patches": patches, "warnings": self.warnings}
 
     def select(self, which: Mask | Integers) -> "Readings":
         """The patches that a mask or an index array picks."""

@@ -3,15 +3,20 @@
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 
-from ..errors import InputError
 from ..files import FilePath
 from ..images.load import ImageSource
 from ..models.device import as_device
 from ..models.model import Model
+from ..notices import option
 from ..prints.result import Inspection
 from ..prints.settings import InspectOptions, MasterKind, Region, SpotAims
 from ..prints.standard import inspect_sheet, set_standard
-from .runs import gather, refusal, write_run
+from ..records import Record
+from ..report.inspection import inspection_page
+from ..report.inspection_pictures import inspection_pictures
+from ..report.rows import sheets_table
+from .kind import RunKind
+from .runs import run_at_once
 
 
 def inspect_run(
@@ -38,7 +43,6 @@ def inspect_run(
     A sample that cannot be used is "unjudged", and the run goes on. `csv` gets a row for each sheet, and `report` one
     page with a plot of drift. `on_result` is called as each sheet is done.
     """
-    sources = gather(samples, [master, model, limits, master_profile, printer_profile], csv, report, aids=[flat])
     settings = InspectOptions(
         master=master,
         model=model,
@@ -53,19 +57,37 @@ def inspect_run(
         same_material=same_material,
         by_paper=by_paper,
     )
-    device = as_device(model, flat)
+    return run_at_once(samples, settings, csv, report, on_result)
+
+
+def _prepare(options: InspectOptions, first: ImageSource | None) -> Callable[[ImageSource], Inspection]:
+    device = as_device(options.model, options.flat)
     opened = []  # the first sheet, held only until it is judged
-    with suppress(InputError):  # it gets its row below
-        opened.append(device.load(sources[0]))
-    standard = set_standard(settings, device, opened[0] if opened else None)
+    if first is not None:
+        with suppress(Exception):  # it is tried again for its row, which gives the cause
+            opened.append(device.load(first))
+    standard = set_standard(options, device, opened[0] if opened else None)
+    return lambda source: inspect_sheet(opened.pop() if opened and source is first else device.load(source), standard)
 
-    def inspected(source: ImageSource) -> Inspection:
-        try:
-            return inspect_sheet(opened.pop() if opened else device.load(source), standard)
-        except InputError as error:
-            name, reason = refusal(source, error)
-            return Inspection(name, "unjudged", reason)
 
-    results = sources.results(inspected, on_result)
-    write_run(results, csv, report)
-    return results
+def _next_step(options: InspectOptions, sheets: Sequence[Record]) -> str:
+    unjudged = [sheet["file"] for sheet in sheets if sheet["verdict"] == "unjudged"]
+    if options.master is None and (pdfs := [file for file in unjudged if file.lower().endswith(".pdf")]):
+        return f"if {pdfs[0]} is the artwork, give it as {option('master')}"
+    # A scanner's error would spare no sheet and no copy.
+    verdicts = {part["verdict"] for sheet in sheets for part in (sheet, *sheet["copies"])}
+    if options.model is None and "pass" not in verdicts and any(sheet["against"] == "artwork" for sheet in sheets):
+        return f"rule out the scanner's own error: profile it, and give its model as {option('model')}"
+    return ""
+
+
+KIND = RunKind(
+    options=InspectOptions,
+    key="samples",
+    prepare=_prepare,
+    refused=lambda work, name, reason: Inspection(name, "unjudged", reason),
+    table=lambda options, records: sheets_table(records),
+    pictures=inspection_pictures,
+    page=inspection_page,
+    next_step=_next_step,
+)

@@ -1,40 +1,108 @@
-"""The main job: from a capture of a chart to a model, an ICC profile, the readings and a report."""
+"""The main job: from a capture of a chart to a model."""
 
-from dataclasses import dataclass, replace
-from pathlib import Path
+from collections.abc import Iterator
+from dataclasses import dataclass
+from os import PathLike
 from typing import Literal
 
 from numpy.typing import ArrayLike
 
 from ..errors import UsageError
-from ..export.icc import icc_bytes, icc_warnings
-from ..export.save import dcp_export, default_description
-from ..files import FilePath, as_path, protect_inputs, write_files
+from ..files import FilePath
 from ..fitting.fit import fit
 from ..gains.surround_fit import with_surround
 from ..images.load import ImageSource
-from ..images.raw.facts import is_camera_raw
 from ..models.device import as_device
-from ..models.model import Model
-from ..models.write import model_bytes
-from ..report.profile import profile_page
 from ..tables.load import as_readings
 from ..tables.readings import Readings
 from ..tables.reference import Reference
-from .read import ImageSources, as_list, check_overlay_name, overlay_bytes, read_inputs
+from .chart_pages import ChartImages
+from .profile_result import Profile, check_profile_outputs
+from .read import ImageSources, as_list, read_inputs
 
-SUFFIXES = (".json", ".icc", ".ti3", ".html", ".dcp")
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ProfileOptions:
+    """How a chart is read and fitted. Each field is as for `profile`."""
+
+    reference: FilePath | Reference | None = None
+    chart: FilePath | None = None
+    corners: ArrayLike | None = None
+    flat: ImageSource | None = None
+    edition: str | None = None
+    method: str = "auto"
+    test: FilePath | Readings | None = None
+    fixed_light: bool = False
+    white: Literal["absolute", "chart"] = "absolute"
+    surround: ImageSource | None = None
+    light: str | float | None = None
+
+    def __post_init__(self) -> None:
+        if self.white not in ("absolute", "chart"):
+            raise UsageError("", f"there is no white {self.white!r}", "Choose absolute or chart")
 
 
-@dataclass(frozen=True, eq=False)
-class Profile:
-    """What `profile` made."""
+class Profiling:
+    """Reads a chart and fits a model, in memory. Each step is done once, when it is first needed.
 
-    model: Model
-    readings: Readings
-    files: tuple[Path, ...]
-    warnings: tuple[str, ...]
-    """Of reading, fitting and exporting together."""
+    To show progress, iterate over it: that gives the name of each of `total` steps as it begins, and leaving the loop
+    cancels the rest.
+
+    >>> import targetread as tr
+    >>> job = tr.Profiling("scan.tif", tr.ProfileOptions(reference="reference.it8", method="TB20"))
+    >>> list(job)
+    ['Reading the chart', 'Fitting']
+    >>> job.fit().model.quality, job.fit("TB11").model.method
+    ('excellent', 'TB11')
+    """
+
+    total = 2
+
+    def __init__(self, images: ImageSources, options: ProfileOptions | None = None) -> None:
+        self._images = as_list(images)
+        self._options = options or ProfileOptions()
+        self._inputs = (*self._images, *vars(self._options).values())
+        self._chart: ChartImages | None = None
+        self._readings: Readings | None = None
+        self._profiles: dict[str, Profile] = {}
+
+    def __iter__(self) -> Iterator[str]:
+        yield "Reading the chart"
+        self.read()
+        yield "Fitting"
+        self.fit()
+
+    def check_outputs(self, output: FilePath, *, overlay: FilePath | None = None) -> None:
+        """Raise what the profile's `save` would raise, before the work is done."""
+        check_profile_outputs(output, overlay, self._inputs)
+
+    def read(self) -> Readings:
+        """The chart's patches, with any surround taken out. They are worth showing even where they cannot be fitted."""
+        if self._readings is None:
+            given = self._options
+            device = as_device(None, given.flat, charts_only=True)
+            self._chart = read_inputs(self._images, given.reference, given.chart, given.corners, given.edition, device)
+            self._readings = with_surround(self._chart.readings, given.surround, self._chart.images)
+        return self._readings
+
+    def fit(self, method: str | None = None) -> Profile:
+        """The profile by the options' method, or by another."""
+        given = self._options
+        method = method or given.method
+        if method not in self._profiles:
+            test = None if given.test is None else as_readings(given.test)
+            readings = self.read()
+            if not readings.usable.any():
+                cause = f"the chart ({readings.chart}) has no built-in colours, so it needs its reference"
+                raise UsageError(readings.name, cause, "Give the maker's file for it too, or your own measurements")
+            absolute = fit(readings, method, test=test, fixed_light=given.fixed_light, light=given.light)
+            model = absolute.with_chart_white() if given.white == "chart" else absolute
+            warnings = tuple(dict.fromkeys((*readings.warnings, *model.warnings)))
+            assert self._chart
+            named = tuple(each for each in self._inputs if isinstance(each, str | PathLike))
+            overlays = tuple(self._chart.overlays())
+            self._profiles[method] = Profile(model, readings, (), warnings, absolute, overlays, named)
+        return self._profiles[method]
 
 
 def profile(
@@ -65,46 +133,19 @@ def profile(
     >>> [file.name for file in made.files]
     ['scanner.json', 'scanner.icc', 'scanner.ti3', 'scanner.html']
     """
-    if white not in ("absolute", "chart"):
-        raise UsageError("", f"there is no white {white!r}", "Choose absolute or chart")
-    check_overlay_name(overlay)
-    model_path, icc_path, readings_path, page_path, dcp_path = paths = _paths(as_path(output, "a name for the output"))
-    protect_inputs([*paths, overlay], [*as_list(images), reference, chart, flat, test, surround])
-    checked = None if test is None else as_readings(test)
-    read = read_inputs(images, reference, chart, corners, edition, as_device(None, flat, charts_only=True))
-    readings = read.readings
-    if not readings.usable.any():
-        cause = f"the chart ({readings.chart}) has no built-in colours, so it needs its reference"
-        raise UsageError(
-            readings.name, cause, "After the image, name the maker's file for it, or your own measurements"
-        )
-
-    readings = with_surround(readings, surround, read.images)
-    absolute = fit(readings, method, test=checked, fixed_light=fixed_light, light=light)
-    model = absolute.with_chart_white() if white == "chart" else absolute
-    icc = icc_bytes(model, default_description(model, icc_path))
-    dcp, of_dcp = dcp_export([model], dcp_path) if is_camera_raw(model.capture) and model.light else (None, ())
-    warnings = tuple(dict.fromkeys((*readings.warnings, *model.warnings, *icc_warnings(model, icc), *of_dcp)))
-    pictures = read.overlays()
-    contents = {
-        model_path: model_bytes(vars(model)),
-        icc_path: icc,
-        readings_path: readings.to_bytes(readings_path.suffix),
-        page_path: profile_page(replace(absolute, warnings=warnings), readings, pictures).encode(),
-    }
-    if dcp:
-        contents[dcp_path] = dcp
-    if overlay:
-        contents[Path(overlay)] = overlay_bytes(pictures)
-    write_files(contents)
-    return Profile(model, readings, tuple(contents), warnings)
-
-
-def _paths(output: Path) -> list[Path]:
-    """`scanner.icc` means `scanner`, while the dot in `scanner.2026` is part of the name."""
-    name = output.stem if output.suffix.lower() in SUFFIXES else output.name
-    if name in ("", "..") or output.is_dir():
-        raise UsageError(
-            output, "it is a folder, not a name for the files", f"Add a name, such as {output / 'scanner'}"
-        )
-    return [output.with_name(name + suffix) for suffix in SUFFIXES]
+    options = ProfileOptions(
+        reference=reference,
+        chart=chart,
+        corners=corners,
+        flat=flat,
+        edition=edition,
+        method=method,
+        test=test,
+        fixed_light=fixed_light,
+        white=white,
+        surround=surround,
+        light=light,
+    )
+    job = Profiling(images, options)
+    job.check_outputs(output, overlay=overlay)
+    return job.fit().save(output, overlay=overlay)

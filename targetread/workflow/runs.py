@@ -1,111 +1,162 @@
-"""What `inspect_run`, `verify` and `measure` share: many inputs, and one CSV file and one page for them all."""
+"""A run over many images: one result for each, and one table and one page for them all."""
 
 import os
-import re
-from collections.abc import Callable, Iterable, Sequence
+import sys
+import threading
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, ClassVar, Protocol, TypeVar
+from typing import Any, Self
 
-import numpy as np
-
-from ..errors import InputError, UsageError
-from ..files import FilePath, is_folder, protect_inputs, real_path, write_files
-from ..images.image import Image
+from ..errors import InputError, TargetreadError, UsageError
+from ..files import FilePath, as_path, check_outputs, real_path, write_files
 from ..images.load import ImageSource
-from ..images.others import passed_over_in
-from ..images.walk import find_images
-from ..judge.captures import Verification
-from ..notices import Message, Notice, template_of
-from ..prints.result import Inspection
-from ..report.rows import run_csv
-from ..report.write import write_report
+from ..notices import Message, Wording, template_of
+from ..records import Record
+from ..report.rows import table_bytes
+from .kind import RunOptions, kind_named
+from .sources import gather
+
+MAX_ERROR_LETTERS = 120
+"""Of a library's own message, which may quote a whole array."""
 
 
-class _Warned(Protocol):
-    __dataclass_fields__: ClassVar[dict[str, Any]]
+class Run:
+    """An iterator that inspects, verifies or measures each image, as the type of `options` says, and writes nothing.
+
+    `images` are paths, folders, `Image`s or arrays. An image that cannot be used gets a result that says why, and the
+    run goes on. The options' own files are read when the first result is asked for.
+
+    >>> import targetread as tr
+    >>> run = tr.Run(["sheet-good.jpg", "sheet-cast.jpg"], tr.InspectOptions(master="sheet-master.jpg"))
+    >>> run.total, [sheet.verdict for sheet in run]
+    (2, ['pass', 'fail'])
+    >>> run.save(csv="run.csv")
+    """
+
+    def __init__(self, images: ImageSource | Iterable[ImageSource], options: RunOptions) -> None:
+        if not hasattr(options, "_command"):
+            raise UsageError("", f"a {type(options).__name__} holds no options of a run", "Give such as VerifyOptions")
+        self._options = options
+        self._kind = kind_named(options._command)
+        self._given = list(vars(options).values())
+        self._sources = gather(images, self._given, [getattr(options, name) for name in self._kind.aids])
+        self._work: Callable[[ImageSource], Any] | None = None
+        self._results: list[Any] = []
+        self._cancelled = threading.Event()
 
     @property
-    def warnings(self) -> tuple[str, ...]: ...
+    def total(self) -> int:
+        """How many results a whole run gives."""
+        return len(self._sources)
+
+    @property
+    def results(self) -> tuple[Any, ...]:
+        """Those so far, in order."""
+        return tuple(self._results)
+
+    @property
+    def next_step(self) -> str:
+        """What to change in the options before a failure is believed, as a clause. Empty if there is nothing."""
+        return Message(self._kind.next_step(self._options, self._records(None)))
+
+    def __iter__(self) -> Self:
+        return self
+
+    def __next__(self) -> Any:
+        done = len(self._results)
+        if done == self.total or self._cancelled.is_set():
+            raise StopIteration
+        source = self._sources[done]
+        self._work = self._work or self._kind.prepare(self._options, source)
+        result = attempt(self._work, self._kind.refused, source)
+        if not done:
+            result = replace(result, warnings=(*result.warnings, *self._sources.passed_over))
+        self._results.append(result)
+        return result
+
+    def cancel(self) -> None:
+        """End the run after the image in hand, from any thread. What is done can still be read and saved."""
+        self._cancelled.set()
+
+    def _records(self, wording: Wording | None) -> list[Record]:
+        return [result.to_record(wording) for result in self._results]
+
+    def to_record(self, wording: Wording | None = None) -> Record:
+        """The results so far as plain JSON values: what the command's --json prints. `wording` is as for `reword`."""
+        return {self._kind.key: self._records(wording)}
+
+    def check_outputs(self, *, csv: FilePath | None = None, report: FilePath | None = None) -> None:
+        """Raise what `save` would raise, so that a long run does not end in it."""
+        check_names(csv, report)
+        if report and not self._kind.page:
+            raise UsageError(report, f"{self._options._command} makes no report", "Ask for a table")
+        command = self._options._command
+        check_outputs({csv: f"{command}-csv", report: f"{command}-html"}, [*self._sources, *self._given])
+
+    def save(
+        self, *, csv: FilePath | None = None, report: FilePath | None = None, wording: Wording | None = None
+    ) -> None:
+        """Write the results so far as a table, or as one page, or both. Where there are none, nothing is written."""
+        self.check_outputs(csv=csv, report=report)
+        records = self._records(wording) if csv or report else []
+        contents = {}
+        if records and csv:
+            contents[csv] = table_bytes(self._kind.table(self._options, records))
+        if records and report and self._kind.page:
+            contents[report] = self._kind.page(records, lambda at: self._kind.pictures(self._results[at])).encode()
+        write_files(contents)
 
 
-Result = TypeVar("Result", bound=_Warned)
-
-
-class Run(list[ImageSource]):
-    """The images of a run."""
-
-    passed_over: tuple[Notice, ...] = ()
-    """A warning for each picture in their folders that is not among them. They go with the run's first result."""
-
-    def results(
-        self, work: Callable[[ImageSource], Result], on_result: Callable[[Result], object] | None
-    ) -> tuple[Result, ...]:
-        """What `work` makes of each image. `on_result` is called as each is done."""
-        results: list[Result] = []
-        for result in map(work, self):
-            results.append(result if results else replace(result, warnings=(*result.warnings, *self.passed_over)))
-            if on_result:
-                on_result(results[-1])
-        return tuple(results)
-
-
-def gather(
-    sources: Any,
-    others: Iterable[object],
+def run_at_once(
+    images: ImageSource | Iterable[ImageSource],
+    options: RunOptions,
     csv: FilePath | None,
     report: FilePath | None,
-    aids: Iterable[object] = (),
-) -> Run:
-    """The images, with each folder replaced by those in it. Refuses outputs that would overwrite any input.
+    on_result: Callable[[Any], object] | None,
+) -> tuple[Any, ...]:
+    run = Run(images, options)
+    run.check_outputs(csv=csv, report=report)
+    for result in run:
+        if on_result:
+            on_result(result)
+    run.save(csv=csv, report=report)
+    return run.results
 
-    `others` and `aids` are the run's other inputs. An aid, such as a flat field, is not taken from a folder.
-    """
-    found, others, aids = Run(), list(others), list(aids)
-    skipped, named = _real_paths(aids), _real_paths([*others, *aids])
-    several = isinstance(sources, Iterable) and not isinstance(sources, str | bytes | np.ndarray)
-    for source in sources if several else [sources]:
-        if not isinstance(source, str | os.PathLike | Image | np.ndarray):
-            raise UsageError("", f"a {type(source).__name__} is not an image", "Give a path, an Image or an RGB array")
-        if isinstance(source, Image | np.ndarray):
-            found.append(source)
-            continue
-        images = sorted(find_images([source]), key=_in_order)
-        found += [path for path in images if not (is_folder(source) and real_path(path) in skipped)]
-        found.passed_over += tuple(one for one in passed_over_in([source]) if real_path(one.file) not in named)
-    if not found:
-        raise UsageError("", "no image was given", "Name at least one image or folder")
-    if csv and report and Path(csv).resolve() == Path(report).resolve():
+
+def check_names(csv: FilePath | None, report: FilePath | None) -> None:
+    if csv and report and real_path(as_path(csv)) == real_path(as_path(report)):
         raise UsageError(csv, "it is named for both the CSV file and the report", "Give each its own name")
     # A forgotten value, as before a shell's *.tif, makes the first sheet the output, and then it is no longer an input.
     for output, suffixes in ((csv, (".csv",)), (report, (".html", ".htm"))):
         if output and Path(output).suffix.lower() not in suffixes:
             raise UsageError(output, f"this output must end in {suffixes[0]}", "Choose another name")
-    protect_inputs([csv, report], [*found, *others, *aids])
-    return found
 
 
-def _real_paths(inputs: Iterable[object]) -> set[Path]:
-    return {real_path(given) for given in inputs if isinstance(given, str | os.PathLike)}
+def attempt(work: Callable[[ImageSource], Any], refused: Callable[[Any, str, str], Any], source: ImageSource) -> Any:
+    """The image's result, whatever is wrong with it. Only a wrong argument raises."""
+    try:
+        return work(source)
+    except UsageError:
+        raise
+    except Exception as error:
+        return refused(work, *refusal(source, error))
 
 
-def _in_order(path: Path) -> list[str | int]:
-    """Numbers count by their value: with sheet 10 before sheet 9, the plot would show a drift that never was."""
-    return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"(\d+)", str(path).casefold()))]
-
-
-def refusal(source: ImageSource, error: InputError) -> tuple[str, str]:
+def refusal(source: ImageSource, error: Exception) -> tuple[str, str]:
     """The name and the reason for the row of an image that could not be used."""
     name = str(source) if isinstance(source, str | os.PathLike) else getattr(source, "name", "image")
+    if not isinstance(error, TargetreadError):
+        error = _unforeseen(error)
     cause = template_of(error.cause)
     cause = f"{error.file}: {cause}" if error.file not in ("", name) else cause[0].upper() + cause[1:]
     return name, Message(f"{cause}. {template_of(error.remedy)}.")
 
 
-def write_run(
-    results: Sequence[Inspection] | Sequence[Verification], csv: FilePath | None, report: FilePath | None
-) -> None:
-    if csv:
-        write_files({csv: run_csv(results)})
-    if report:
-        write_report(results, report)
+def _unforeseen(error: Exception) -> InputError:
+    if isinstance(error, MemoryError):
+        return InputError("", "there is not enough memory for it", "Close other programs, or use a smaller image")
+    if sys.flags.dev_mode:
+        raise error
+    cause = f"it could not be used ({type(error).__name__}: {' '.join(str(error).split())[:MAX_ERROR_LETTERS]})"
+    return InputError("", cause, "Check the file and the free memory; if both are sound, this is a fault in targetread")

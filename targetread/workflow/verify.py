@@ -1,17 +1,17 @@
 """Reading the chart in each capture and judging it against a set of limits."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
-import cv2
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..charts.choice import ChartChoice, choose_chart
 from ..errors import InputError, UsageError
-from ..files import FilePath, write_files
+from ..files import FilePath
 from ..images.image import Image
 from ..images.load import ImageSource
 from ..judge.audit import Audit, depth_of
@@ -22,13 +22,34 @@ from ..models.device import Device, as_device
 from ..models.model import Model
 from ..notices import Notice, option
 from ..prints.color.material import PHOTOGRAPHIC_MARGIN, is_photographic
-from ..report.rows import patches_csv
+from ..records import Record
+from ..report.pictures import photo
+from ..report.rows import captures_table, patches_table
+from ..report.verification import verification_page, verification_pictures
 from ..sample.overlay import draw_overlay
 from ..tables.readings import Readings
 from ..tables.reference import Reference, Target
 from .chart_pages import read_images
+from .kind import RunKind
 from .read import corner_points
-from .runs import gather, refusal, write_run
+from .runs import refusal, run_at_once
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class VerifyOptions:
+    """What the captures of a `Run` are held against, and how. Each field is as for `verify`."""
+
+    _command: ClassVar[str] = "verify"
+
+    reference: Reference | FilePath | None = None
+    model: Model | FilePath | None = None
+    limits: FilePath = "fadgi"
+    grade: str | None = None
+    chart: FilePath | None = None
+    corners: ArrayLike | None = None
+    flat: ImageSource | None = None
+    edition: str | None = None
+    patches: bool = False
 
 
 def verify(
@@ -64,19 +85,37 @@ def verify(
     """
     if patches and not csv:
         raise UsageError("", f"{option('patches')} shapes the CSV file", f"Name one with {option('csv')}")
-    run = gather(captures, [reference, model, limits, chart], csv, report, aids=[flat])
-    verifier = _Verifier(
-        load_limits(limits, grade),
-        as_device(model, flat, charts_only=True),
-        str(model) if isinstance(model, str | os.PathLike) else "",
-        choose_chart(chart, reference, edition),
-        corner_points(corners, 1),
+    options = VerifyOptions(
+        reference=reference,
+        model=model,
+        limits=limits,
+        grade=grade,
+        chart=chart,
+        corners=corners,
+        flat=flat,
+        edition=edition,
+        patches=patches,
     )
-    results = run.results(verifier, on_result)
-    if patches:
-        write_files({csv: patches_csv(results)})
-    write_run(results, None if patches else csv, report)
-    return results
+    return run_at_once(captures, options, csv, report, on_result)
+
+
+def _prepare(options: VerifyOptions, first: ImageSource | None) -> "_Verifier":
+    return _Verifier(
+        load_limits(options.limits, options.grade),
+        as_device(options.model, options.flat, charts_only=True),
+        str(options.model) if isinstance(options.model, str | os.PathLike) else "",
+        choose_chart(options.chart, options.reference, options.edition),
+        corner_points(options.corners, 1),
+    )
+
+
+def _next_step(options: VerifyOptions, captures: Sequence[Record]) -> str:
+    failed = [capture for capture in captures if capture["verdict"] == "fail"]
+    if options.model is not None or not failed:
+        return ""
+    if all(patch["grey"] or patch["de00"] is None for capture in failed for patch in capture["patches"]):
+        return "adjust the capture's exposure, tone curve and white balance; greys alone cannot make a profile"
+    return f"unless the capture is already corrected, profile the device and give its model as {option('model')}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,4 +198,16 @@ def _cmyk_of(readings: Readings, reference: Reference | None) -> Floats | None:
 
 def _picture(image: Image, readings: Readings) -> bytes:
     """The overlay as a JPEG, since a run holds one for every capture."""
-    return cv2.imencode(".jpg", draw_overlay(image, readings, 0)[..., ::-1])[1].tobytes()
+    return photo(draw_overlay(image, readings, 0))
+
+
+KIND = RunKind(
+    options=VerifyOptions,
+    key="captures",
+    prepare=_prepare,
+    refused=lambda work, name, reason: Verification(name, "unjudged", reason),
+    table=lambda options, records: patches_table(records) if options.patches else captures_table(records),
+    pictures=verification_pictures,
+    page=verification_page,
+    next_step=_next_step,
+)

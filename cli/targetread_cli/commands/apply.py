@@ -11,10 +11,9 @@ import typer
 
 import targetread as tr
 
-from .. import console, progress
-from ..options import UNUSABLE_INPUT, Chart, Edition, Flat, Json, White
+from .. import console, progress, running
+from ..options import INTERRUPTED, UNUSABLE_INPUT, Chart, Edition, Flat, Json, White
 
-INTERRUPTED = 130
 NOTABLE_CLIPPING = 0.05
 """Above this share of an image, a wider space is worth suggesting."""
 
@@ -188,8 +187,7 @@ def run(
         console.say_json(answer | {"surround": bool(model_file and tr.load_model(model_file).capture.surround)})
     else:
         console.warn(warnings)
-    for failure in batch.failures:
-        console.complain(failure)
+    running.complain_once((each.file, each.template.removeprefix(f"{each.file}: ")) for each in batch.failures)
     if not as_json:
         _summarise(batch, output, space, assign)
     if batch.failures:

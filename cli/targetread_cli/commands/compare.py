@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -37,9 +36,9 @@ def run(
     with progress.showing("Fitting and comparing"):
         comparison = tr.compare(readings, test=test, study=study)
         if report:
-            tr.write_report(comparison, report)
+            tr.write_report(comparison, report, wording=console.wording)
     if json:
-        console.say_json(asdict(comparison))
+        console.say_json(comparison)
         return
     console.say(comparison.verdict)
     console.say()

@@ -10,7 +10,7 @@ import typer
 import targetread as tr
 
 from .. import console, progress
-from ..model_summary import Light, model_json, say_summary
+from ..model_summary import Light, say_summary
 from ..options import FixedLight, Json, Method, Surround, Test
 
 
@@ -41,7 +41,7 @@ def run(
         model = tr.fit(readings, method, test=test, fixed_light=fixed_light, surround=surround, light=light)
     model.save(output)
     if as_json:
-        console.say_json(model_json(model))
+        console.say_json(model)
         return
     say_summary(model, [output])
     console.warn(model.warnings)

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import typer
 
 import targetread as tr
 
-from .. import console, judging, progress
+from .. import console, judging, running
 from ..judging import CopyLimits, Csv, DeviceModel
-from ..options import Flat, Json, Report
+from ..options import Flat, Json, Report, Verbose
 
 MOST_ROWS = 8
 """Of copies, colours or inks on the terminal."""
@@ -63,6 +61,7 @@ def run(
         typer.Option(metavar="X,Y,W,H", help="With no master: an area, in pixels, that should be grey. Repeatable."),
     ] = None,
     copy_limits: CopyLimits = None,
+    verbose: Verbose = False,
 ) -> None:
     """Check printed sheets for colour casts and local faults.
 
@@ -74,47 +73,35 @@ def run(
       targetread inspect sheet.tif --master approved.tif --report sheet.html
       targetread inspect run/ --master artwork.pdf --model scanner.json --csv run.csv
     """
-    with progress.counting("Inspecting", None if json else judging.say_row) as counted:
-        results = tr.inspect_run(
-            samples,
-            master,
-            model=model,
-            limits=limits,
-            master_kind=master_kind,
-            master_profile=master_profile,
-            master_page=master_page,
-            neutrals=[_region(text) for text in neutral or ()],
-            spots=dict(map(_spot, spot or ())),
-            printer_profile=printer_profile,
-            same_material=same_material,
-            by_paper=by_paper,
-            flat=flat,
-            csv=csv,
-            report=report,
-            on_result=counted,
-        )
+    options = tr.InspectOptions(
+        master=master,
+        model=model,
+        limits=limits,
+        master_kind=master_kind,
+        master_profile=master_profile,
+        master_page=master_page,
+        neutrals=[_region(text) for text in neutral or ()],
+        spots=dict(map(_spot, spot or ())),
+        printer_profile=printer_profile,
+        same_material=same_material,
+        by_paper=by_paper,
+        flat=flat,
+    )
+    sheets = tr.Run(samples, options)
+    running.drive(sheets, "Inspecting", None if json else judging.say_row, csv, report)
     if json:
-        console.say_json({"samples": [_json(result) for result in results]})
+        console.say_json(sheets.to_record(console.wording))
     else:
-        judging.say_outcome(results, _first_step(results, master, model), report)
-        if len(results) == 1 and results[0].cast:
-            _say_details(results[0])
-        if master and (judged := next((result for result in results if result.cast), None)):
-            kind = "a scan" if judged.against == "scan" else "artwork"
-            console.say(f"\nThe master was taken as {kind}" + ("." if master_kind else " (see --master-kind)."))
-    judging.finish(results, [csv, report], json=json)
-
-
-def _first_step(results: Sequence[tr.Inspection], master: Path | None, model: Path | None) -> str | None:
-    """What to change in the command before a failure is believed."""
-    for result in results:
-        if not master and result.file.lower().endswith(".pdf"):
-            return f"if {result.file} is the artwork, put --master before it"
-    # A scanner's error would spare no sheet and no copy.
-    verdicts = {copy.verdict for result in results for copy in result.copies} | {result.verdict for result in results}
-    if not model and "pass" not in verdicts and any(result.against == "artwork" for result in results):
-        return "rule out the scanner's own error: run `targetread profile` and give its model as --model"
-    return None
+        judging.say_outcome(sheets, report)
+        judged = [result for result in sheets.results if result.cast]
+        if master and judged and not master_kind:
+            kind = "a scan" if judged[0].against == "scan" else "artwork"
+            console.say(f"The master was taken as {kind} (see --master-kind).")
+        if verbose:
+            judging.say_basis(judged)
+            for result in judged:
+                _say_details(result)
+    judging.finish(sheets, [csv, report], json=json)
 
 
 def _region(text: str) -> tuple[float, float, float, float]:
@@ -134,37 +121,11 @@ def _spot(text: str) -> tuple[str, list[float] | None]:
     raise tr.UsageError("--spot", f"{text!r} is not a name and a colour", 'Write it as "Brand Blue=30,12,-55"')
 
 
-def _json(result: tr.Inspection) -> dict[str, Any]:
-    return {
-        **judging.result_json(result),
-        "against": result.against or None,
-        "p95_de00": result.p95_de00,
-        "share_judged": result.share_judged,
-        "paper_lab": result.paper_lab,
-        "casts": {name: judging.cast_json(cast) for name, cast in result.casts.items()},
-        "zones": [
-            {"place": zone, **vars(zone), "cast": judging.cast_json(cast)} for zone, cast in result.zones.items()
-        ],
-        "faults": [{**asdict(fault), "cast": judging.cast_json(fault.cast)} for fault in result.faults],
-        "copies": [asdict(copy) for copy in result.copies],
-        "unmatched": result.unmatched,
-        "unmatched_mm2": result.unmatched_mm2,
-        "colors": [asdict(color) for color in result.colors],
-        "inks": [
-            {**asdict(ink), "zones": [{"number": zone.number, "change": change} for zone, change in ink.zones.items()]}
-            for ink in result.inks
-        ],
-        "inks_explain": result.inks_explain,
-        "advice": result.advice,
-        "margin": result.margin,
-    }
-
-
 def _say_details(result: tr.Inspection) -> None:
     places = {**result.casts, **{f"zone {zone.number}, {zone}": cast for zone, cast in result.zones.items()}}
     for fault in result.faults:
         places["fault at x {}, y {}, {} × {} pixels".format(*fault.box)] = fault.cast
-    console.say()
+    judging.say_figures(result)
     rows = [[name, *judging.cast_cells(cast), cast.name] for name, cast in places.items()]
     console.say_table([f"Cast ({result.share_judged:.0%} judged)", "ΔL*", "Δa*", "Δb*", ""], rows)
     _say_table(

@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 import targetread as tr
 
-from .. import console, progress
+from .. import console, running
 from ..judging import DeviceModel
-from ..options import UNUSABLE_INPUT, Chart, Edition, Flat, Json
-
-MOST_SHOWN = 40
-"""Of one image's regions, when a CSV file has them all."""
+from ..options import UNUSABLE_INPUT, Chart, Edition, Flat, Json, Verbose
 
 
 def run(
@@ -40,6 +36,7 @@ def run(
     chart: Chart = None,
     edition: Edition = None,
     json: Json = False,
+    verbose: Verbose = False,
 ) -> None:
     """Give the Lab, spread and pixel count of regions in images.
 
@@ -48,30 +45,27 @@ def run(
       targetread measure day1.tif --model camera.json --region leaf=820,410,60,60
       targetread measure trial/ --each-chart --mask pots.png --csv trial.csv
     """
-    say = None if json else lambda result: _say(result, MOST_SHOWN if csv else None)
-    with progress.counting("Measuring", say) as counted:
-        results = tr.measure(
-            images,
-            _regions(region) if region else None,
-            mask=mask,
-            model=model,
-            each_chart=each_chart,
-            reference=reference,
-            chart=chart,
-            edition=edition,
-            flat=flat,
-            csv=csv,
-            on_result=counted,
-        )
+    options = tr.MeasureOptions(
+        regions=_regions(region) if region else None,
+        mask=mask,
+        model=model,
+        each_chart=each_chart,
+        reference=reference,
+        chart=chart,
+        edition=edition,
+        flat=flat,
+    )
+    measured = tr.Run(images, options)
+    running.drive(measured, "Measuring", _say if not json and (verbose or not csv) else None, csv)
+    failed = [(result.file, result.error) for result in measured.results if result.error]
     if json:
-        console.say_json({"images": [_json(result) for result in results]})
+        console.say_json(measured.to_record(console.wording))
     else:
-        console.warn(tr.said_once((result.file, result.warnings) for result in results))
         if csv:
-            console.say(f"Wrote {csv}")
-    if failed := [result for result in results if result.error]:
-        for result in failed:
-            console.complain(f"{result.file}: {console.worded(result.error)}")
+            console.say(f"Measured {measured.total - len(failed)} of {measured.total} images.")
+        running.say_closing(measured, csv)
+    running.complain_once(failed)
+    if failed:
         raise typer.Exit(UNUSABLE_INPUT)
 
 
@@ -86,20 +80,9 @@ def _regions(texts: list[str]) -> dict[str, list[str]]:
     return regions
 
 
-def _json(result: tr.Measurement) -> dict[str, Any]:
-    return {
-        "file": result.file,
-        "regions": [{**asdict(color), "clipped": color.clipped} for color in result.regions],
-        "chart_de00": result.chart_de00,
-        "warnings": result.warnings,
-        "error": result.error or None,
-    }
-
-
-def _say(result: tr.Measurement, most: int | None) -> None:
+def _say(result: tr.Measurement) -> None:
     if result.error:
         return
-    shown = result.regions[:most]
     rows = [
         [
             color.name,
@@ -107,11 +90,9 @@ def _say(result: tr.Measurement, most: int | None) -> None:
             f"{color.pixels:,}",
             f"{color.clipped_share:.0%} clipped" if color.clipped else "",
         ]
-        for color in shown
+        for color in result.regions
     ]
     chart = f" (its chart: mean ΔE00 {result.chart_de00:.2f}, held out)" if result.chart_de00 >= 0 else ""
     console.say(result.file.replace("\n", "\\n") + chart)
     console.say_table(["Region", "L*", "a*", "b*", "SD L*", "SD a*", "SD b*", "Pixels", ""], rows)
-    if more := len(result.regions) - len(shown):
-        console.say(f"and {more:,} more")
     console.say()

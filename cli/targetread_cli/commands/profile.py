@@ -11,8 +11,8 @@ import typer
 import targetread as tr
 
 from .. import console, options, progress
-from ..chart_summary import chart_json, chart_lines
-from ..model_summary import Light, model_json, say_summary
+from ..chart_summary import chart_lines
+from ..model_summary import Light, say_summary
 
 
 def run(
@@ -46,26 +46,30 @@ def run(
       targetread profile scan.tif R041110.it8 -o scanner
       targetread profile colorchecker.nef
     """
-    with progress.showing("Reading the chart and fitting"):
-        made = tr.profile(
-            files,
-            output=output or _name_after(files[0]),
+    job = tr.Profiling(
+        files,
+        tr.ProfileOptions(
             chart=chart,
             corners=corners.split(",") if corners else None,
             flat=flat,
             edition=edition,
-            overlay=overlay,
             method=method,
             test=test,
             fixed_light=fixed_light,
             white=white,
             surround=surround,
             light=light,
-        )
+        ),
+    )
+    output = output or _name_after(files[0])
+    job.check_outputs(output, overlay=overlay)
+    with progress.showing("Profiling") as count:
+        for done, step in enumerate(job):
+            count(done, job.total + 1, step)
+        count(job.total, job.total + 1, "Writing")
+        made = job.fit().save(output, overlay=overlay, wording=console.wording)
     if as_json:
-        console.say_json(
-            chart_json(made.readings) | model_json(made.model) | {"files": made.files, "warnings": made.warnings}
-        )
+        console.say_json(made)
         return
     say_summary(made.model, made.files, absolute=white == "absolute")
     for line in chart_lines(made.readings):

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import math
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 import targetread as tr
 
 from .. import console, options, progress
-from ..chart_summary import chart_json, chart_lines
+from ..chart_summary import chart_lines
 
 
 def run(
@@ -46,25 +45,15 @@ def run(
             output=output,
             overlay=overlay,
         )
-    patches = _patches(readings)
     if as_json:
-        console.say_json(chart_json(readings) | {"patches": patches, "warnings": readings.warnings})
+        console.say_json(readings)
         return
     if not output and not overlay:
-        rows = [[p["id"], *(f"{value:.4f}" for value in p["rgb"]), " ".join(p["flags"])] for p in patches]
+        patches = zip(readings.ids, readings.rgb, readings.flags, strict=True)
+        rows = [[name, *(f"{value:.4f}" for value in rgb), " ".join(flags)] for name, rgb, flags in patches]
         console.say_table(["Patch", "R", "G", "B", "Flags"], rows)
     for line in chart_lines(readings):
         console.say(line)
     console.warn(readings.warnings)
     if written := [str(path) for path in (output, overlay) if path]:
         console.say(f"Wrote {', '.join(written)}")
-
-
-def _patches(readings: tr.Readings) -> list[dict[str, Any]]:
-    assert readings.centers is not None and readings.pages is not None
-    columns = readings.ids, readings.pages, readings.centers, readings.rgb, readings.flags, readings.lab
-    return [
-        {"id": name, "image": page, "center": center, "rgb": rgb, "flags": flags}
-        | ({"lab": lab} if math.isfinite(lab[0]) else {})
-        for name, page, center, rgb, flags, lab in zip(*columns, strict=True)
-    ]

@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 import targetread as tr
 
-from .. import console, judging, progress
+from .. import console, judging, running
 from ..judging import CopyLimits, Csv, DeviceModel
-from ..options import Chart, Corners, Edition, Flat, Json, Report
+from ..options import Chart, Corners, Edition, Flat, Json, Report, Verbose
 
 MIDTONES = (25, 80)
 """The tints whose dot gain a press is steered by, in percent. The report and the JSON have them all."""
-_PROFILE_FIRST = "unless the capture is already corrected, run `targetread profile` and give its model as --model"
 
 
 def run(
@@ -45,6 +43,7 @@ def run(
     edition: Edition = None,
     copy_limits: CopyLimits = None,
     json: Json = False,
+    verbose: Verbose = False,
 ) -> None:
     """Grade captures of a chart, or a printed control strip.
 
@@ -68,44 +67,32 @@ def run(
             console.say(result.scope)
             scopes.append(result.scope)
 
-    with progress.counting("Verifying", None if json else say_row) as counted:
-        results = tr.verify(
-            inputs[:-1] if reference else inputs,
-            reference,
-            model=model,
-            limits=limits,
-            grade=grade,
-            chart=chart,
-            corners=corners.split(",") if corners else None,
-            flat=flat,
-            edition=edition,
-            csv=csv,
-            patches=patches and csv is not None,
-            report=report,
-            on_result=counted,
-        )
+    options = tr.VerifyOptions(
+        reference=reference,
+        model=model,
+        limits=limits,
+        grade=grade,
+        chart=chart,
+        corners=corners.split(",") if corners else None,
+        flat=flat,
+        edition=edition,
+        patches=patches,
+    )
+    captures = tr.Run(inputs[:-1] if reference else inputs, options)
+    running.drive(captures, "Verifying", None if json else say_row, csv, report)
     if json:
-        console.say_json({"captures": [_json(result, patches=patches) for result in results]})
+        record = captures.to_record(console.wording)
+        for capture in () if patches else record["captures"]:
+            del capture["patches"]
+        console.say_json(record)
     else:
-        unprofiled = not model and any(result.verdict == "fail" for result in results)
-        judging.say_outcome(results, _PROFILE_FIRST if unprofiled else None, report)
-        if len(results) == 1:
-            judging.say_checks(results[0])
-            _say_strip(results[0])
-    judging.finish(results, [csv, report], json=json)
-
-
-def _json(result: tr.Verification, *, patches: bool) -> dict[str, Any]:
-    answer = {
-        **judging.result_json(result),
-        "max_de00": result.max_de00,
-        "chart": result.readings.chart if result.readings else None,
-        "judged": result.judged,
-        "not_judged": result.not_judged,
-        "audit": result.audit and asdict(result.audit),
-        "strip": result.strip and asdict(result.strip),
-    }
-    return answer | ({"patches": [asdict(patch) for patch in result.patches]} if patches else {})
+        judging.say_outcome(captures, report)
+        judging.say_basis(captures.results)
+        for result in captures.results if verbose else ():
+            judging.say_figures(result)
+            judging.say_checks(result)
+            _say_strip(result)
+    judging.finish(captures, [csv, report], json=json)
 
 
 def _say_strip(result: tr.Verification) -> None:

@@ -40,8 +40,9 @@ def _range_ratio(readings: tr.Readings, levels: tuple[float, float] | None) -> f
     return ratio if 0.5 < ratio < 2 else 1.0  # beyond that, they count in different units
 
 
-def make_profile(readings: tr.Readings, name: str, configuration: Path, history: Path) -> tuple[str, str, bytes]:
+def make_profile(job: tr.Profiling, name: str, configuration: Path, history: Path) -> tuple[str, str, bytes]:
     """Write the profile. Returns a style's name, a message for the user, and the style."""
+    readings = job.read()
     name = name.strip() or f"{readings.capture.device} {Path(readings.name).stem}"
     name = _UNFIT_FOR_NAMES.sub(" ", name).strip(" .")[:_LONGEST_NAME] or "profile"
     path = configuration / "color" / "in" / f"{name}.icc"
@@ -50,7 +51,7 @@ def make_profile(readings: tr.Readings, name: str, configuration: Path, history:
     used, modules, settings = style.read_modules(history), [style.input_profile(path.name)], ""
     decoding = readings.capture.raw_decoding
     balanced = bool(decoding) and decoding.get("sensor") != "scanner"
-    model = tr.fit(readings, RAW_METHOD if balanced else "auto")
+    model = job.fit(RAW_METHOD if balanced else "auto").model
     if decoding:  # darktable balances a scanner's DNG too, unless it is told not to
         (red, green, blue), stops = tr.chart_balance(model) if balanced else ((1, 1, 1), 0)
         stops += math.log2(_range_ratio(readings, style.raw_levels(used)))
@@ -71,8 +72,8 @@ def make_profile(readings: tr.Readings, name: str, configuration: Path, history:
 def main(stem: str) -> None:
     image, reference, edition, name, configuration = os.fsdecode(Path(f"{stem}.job").read_bytes()).split("\0")
     try:
-        readings = tr.read_chart(image, reference or None, edition=edition)
-        style_name, message, data = make_profile(readings, name, Path(configuration), Path(f"{stem}.dtstyle"))
+        job = tr.Profiling(image, tr.ProfileOptions(reference=reference or None, edition=edition))
+        style_name, message, data = make_profile(job, name, Path(configuration), Path(f"{stem}.dtstyle"))
         Path(f"{stem}.new.dtstyle").write_bytes(data)
     except tr.ChartNotFoundError as error:
         style_name, message = "", f"{error.file}: {error.cause}. Use a sharp shot that shows the whole chart."

@@ -1,7 +1,5 @@
-"""From a chart's image to its readings and model, as the command makes them, but with no file kept."""
+"""From a chart's image to its readings and model, as the command makes them."""
 
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import targetread as tr
@@ -17,17 +15,16 @@ def try_fit(readings: tr.Readings, method: str) -> Fitted:
         return error
 
 
-def read_and_fit(image: Any, method: str, surround: str | None, **reading: Any) -> tuple[tr.Readings, Fitted]:
-    """`reading` holds keywords of `read_chart`. Only `profile` takes the surround out of the chart itself."""
+def read_and_fit(image: Any, options: tr.ProfileOptions) -> tuple[tr.Readings, Fitted]:
+    job = tr.Profiling(image, options)
     try:
-        with TemporaryDirectory(prefix="targetread-") as folder:
-            made = tr.profile(image, output=Path(folder, "model"), method=method, surround=surround, **reading)
+        readings = job.read()
     except tr.ChartNotFoundError as error:
         remedy = "Drag the four red points to the outer corners of the patches, and press Read at corners"
         raise tr.ChartNotFoundError(error.file, error.cause, remedy) from error
-    except tr.TargetreadError as error:
-        readings = tr.read_chart(image, **reading)
-        if readings.usable.any():
-            return readings, error
+    if not readings.usable.any():
         return readings, tr.InputError("", "this chart has no built-in colours", "Choose its file as “Reference”")
-    return made.readings, made.model
+    try:
+        return readings, job.fit().model
+    except tr.TargetreadError as error:
+        return readings, error

@@ -181,11 +181,9 @@ class Panel(Container):
     def _read_chart(self, by_hand: bool) -> None:
         base, method = _chosen(self.scan), self.method.value
         corners = layers.dragged_corners(self._viewer, base) if by_hand else None
-        job = partial(
-            read_and_fit,
-            layers.source_of(base),
-            method,
-            _text(self.surround),
+        options = tr.ProfileOptions(
+            method=method,
+            surround=_text(self.surround),
             reference=_text(self.reference),
             chart=_text(self.chart),
             corners=corners,
@@ -204,7 +202,7 @@ class Panel(Container):
             layers.show_corners(self._viewer, base, readings.corners[0])
             self._show_fit(fitted)
 
-        self._work("Reading the chart", job, done)
+        self._work("Reading the chart", partial(read_and_fit, layers.source_of(base), options), done)
 
     def _fit(self) -> None:
         assert self._read is not None
@@ -271,16 +269,15 @@ class Panel(Container):
         base, layer = _chosen(self.subject), _chosen(self.regions, "Add a shapes or labels layer")
         mask = regions.mask_of(layer, base)
 
-        def done(results: tuple[tr.Measurement, ...]) -> None:
-            (result,) = results
+        def done(result: tr.Measurement) -> None:
             if result.error:
                 self._tell(f"Error: {words.worded(result.error)}")
             else:
                 regions.fill_table(layer, result.regions)
                 self._tell(words.of_regions(result, layer.name), result.warnings)
 
-        job = partial(tr.measure, layers.source_of(base), mask=mask, model=self._model, flat=_text(self.flat))
-        self._work("Measuring", job, done)
+        options = tr.MeasureOptions(mask=mask, model=self._model, flat=_text(self.flat))
+        self._work("Measuring", partial(next, tr.Run(layers.source_of(base), options)), done)
 
     def _compare(self) -> None:
         sheet, master = _chosen(self.sheet), _text(self.master_file)
@@ -288,10 +285,8 @@ class Panel(Container):
             raise tr.UsageError(
                 "", "the print and the master are the same layer", "Choose two layers, or a master file"
             )
-        job = partial(
-            tr.inspect_print,
-            layers.source_of(sheet),
-            master or layers.source_of(self.master.value),
+        options = tr.InspectOptions(
+            master=master or layers.source_of(self.master.value),
             model=self._model,
             limits=_text(self.limits),
             master_profile=_text(self.master_profile),
@@ -308,4 +303,4 @@ class Panel(Container):
             layers.show_copies(self._viewer, sheet, result)
             self._tell(words.of_sheet(result), result.warnings)
 
-        self._work("Comparing", job, done)
+        self._work("Comparing", partial(next, tr.Run(layers.source_of(sheet), options)), done)

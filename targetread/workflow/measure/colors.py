@@ -1,6 +1,7 @@
 """The colour of each region of one image."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ...gains.map import Gains
 from ...images.ceiling import ceiling_of
 from ...images.image import Image
 from ...models.model import Model
+from ...records import Recorded, public_fields
 from ...sample.clipping import AT_LIMIT, AT_ZERO
 from .regions import Labels, Rectangles
 
@@ -18,7 +20,7 @@ CLIPPED_SHARE = 0.01
 
 
 @dataclass(frozen=True)
-class RegionColor:
+class RegionColor(Recorded):
     name: str
     """As given; for a mask, the label's number, or its colour as "#rrggbb"."""
     lab: tuple[float, ...]
@@ -33,6 +35,9 @@ class RegionColor:
     def clipped(self) -> bool:
         """Whether so many pixels are clipped that the colour cannot be trusted."""
         return self.clipped_share > CLIPPED_SHARE
+
+    def _recorded(self) -> dict[str, Any]:
+        return public_fields(self) | {"clipped": self.clipped}
 
 
 def region_colors(

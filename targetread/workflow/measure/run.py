@@ -1,32 +1,34 @@
 """Measuring the same regions in every image."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
 
 from ...charts.choice import choose_chart
 from ...correct.adjustments import Adjustments
 from ...correct.balance import balance_warnings
-from ...errors import InputError, UsageError
-from ...files import FilePath, write_files
-from ...images.image import Image
+from ...errors import UsageError
+from ...files import FilePath
 from ...images.load import ImageSource
 from ...images.provenance import mismatches
 from ...models.device import Device, as_device
 from ...models.model import Model
 from ...notices import Notice, first_few, option
+from ...records import Recorded, public_fields
+from ...report.rows import regions_table
 from ...tables.reference import Reference
-from ...tables.write import csv_bytes
 from ..frames import FrameFitter
-from ..runs import gather, refusal
+from ..kind import RunKind
+from ..runs import run_at_once
 from .colors import RegionColor, region_colors
 from .regions import Labels, Rectangles, choose_regions
 
 
 @dataclass(frozen=True)
-class Measurement:
+class Measurement(Recorded):
     """One image."""
 
     file: str
@@ -36,6 +38,32 @@ class Measurement:
     """Why it could not be measured; then it has no regions."""
     chart_de00: float = math.nan
     """With `each_chart`: the mean held-out error on the image's own chart."""
+    _unmeasured: tuple[str, ...] = field(default=(), repr=False)
+    """With an `error`, the names of the regions that were asked for."""
+
+    def _recorded(self) -> dict[str, Any]:
+        return public_fields(self) | {"error": self.error or None, "unmeasured": self._unmeasured}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class MeasureOptions:
+    """What is measured in the images of a `Run`, and how. Each field is as for `measure`."""
+
+    _command: ClassVar[str] = "measure"
+
+    regions: Mapping[str, ArrayLike] | None = None
+    mask: ImageSource | None = None
+    model: Model | FilePath | None = None
+    each_chart: bool = False
+    reference: Reference | FilePath | None = None
+    chart: FilePath | None = None
+    edition: str | None = None
+    flat: ImageSource | None = None
+
+    def __post_init__(self) -> None:
+        if not self.each_chart and any(given is not None for given in (self.reference, self.chart, self.edition)):
+            cause = f"{option('reference')}, {option('chart')} and {option('edition')} describe a chart in each image"
+            raise UsageError("", cause, f"Give {option('each_chart')} too, or leave them out")
 
 
 def measure(
@@ -70,19 +98,27 @@ def measure(
     >>> [(region.name, round(region.lab[0]), region.pixels) for region in image.regions]
     [('card', 50, 400)]
     """
-    chosen = choose_regions(regions, mask)
-    if not each_chart and any(given is not None for given in (reference, chart, edition)):
-        cause = f"{option('reference')}, {option('chart')} and {option('edition')} describe a chart in each image"
-        raise UsageError("", cause, f"Give {option('each_chart')} too, or leave them out")
-    run = gather(images, [model, reference, chart], csv, None, aids=[mask, flat])
-    device, fitter = as_device(model, flat), None
-    if each_chart:
-        choice, adjustments = choose_chart(chart, reference, edition), Adjustments(device.flat, each_chart=True)
+    options = MeasureOptions(
+        regions=regions,
+        mask=mask,
+        model=model,
+        each_chart=each_chart,
+        reference=reference,
+        chart=chart,
+        edition=edition,
+        flat=flat,
+    )
+    return run_at_once(images, options, csv, None, on_result)
+
+
+def _prepare(options: MeasureOptions, first: ImageSource | None) -> "_Meter":
+    regions = choose_regions(options.regions, options.mask)
+    device, fitter = as_device(options.model, options.flat), None
+    if options.each_chart:
+        choice = choose_chart(options.chart, options.reference, options.edition)
+        adjustments = Adjustments(device.flat, each_chart=True)
         fitter = FrameFitter(device.model, choice, chart_white=False, adjustments=adjustments)
-    results = run.results(_Meter(chosen, device, fitter), on_result)
-    if csv:
-        write_files({csv: _csv(results, chosen.names)})
-    return results
+    return _Meter(regions, device, fitter)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,13 +130,7 @@ class _Meter:
     fitter: FrameFitter | None
 
     def __call__(self, source: ImageSource) -> Measurement:
-        try:
-            return self._measured(self.device.load(source))
-        except InputError as error:
-            name, reason = refusal(source, error)
-            return Measurement(name, error=reason)
-
-    def _measured(self, image: Image) -> Measurement:
+        image = self.device.load(source)
         self.regions.check(image)
         gains = self.device.gains(image)
         warnings = [*image.warnings, *(one.about(image.name) for one in self.device.unmet(image))]
@@ -119,17 +149,11 @@ class _Meter:
         return Measurement(image.name, colors, tuple(dict.fromkeys(warnings)), chart_de00=chart_de00)
 
 
-def _csv(results: Sequence[Measurement], names: Sequence[str]) -> bytes:
-    """An image that could not be measured keeps its rows, so that a gap in a series shows."""
-    figures = ["L", "a", "b", "sd_L", "sd_a", "sd_b", "pixels", "clipped", "clipped_percent", "chart_de00"]
-    rows: list[list[str | float | None]] = []
-    for result in results:
-        warnings = " ".join(result.warnings)
-        for color in result.regions:
-            lab = [round(value, 3) for value in (*color.lab, *color.spread)]
-            clipping: list[str | float] = ["yes" if color.clipped else "no", round(100 * color.clipped_share, 2)]
-            chart_de00 = round(result.chart_de00, 2)
-            rows.append([result.file, color.name, *lab, color.pixels, *clipping, chart_de00, warnings, None])
-        if result.error:
-            rows += [[result.file, name, *[None] * len(figures), warnings, result.error] for name in names]
-    return csv_bytes(["file", "region", *figures, "warnings", "error"], rows)
+KIND = RunKind(
+    options=MeasureOptions,
+    key="images",
+    aids=("mask", "flat"),
+    prepare=_prepare,
+    refused=lambda meter, name, reason: Measurement(name, error=reason, _unmeasured=meter.regions.names),
+    table=lambda options, records: regions_table(records),
+)

@@ -1,0 +1,50 @@
+"""Driving a run over images from the terminal: progress, interruption, and the closing lines."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import typer
+
+import targetread as tr
+
+from . import console, progress
+from .options import INTERRUPTED
+
+
+def drive(
+    run: tr.Run, doing: str, on_result: Callable[[Any], object] | None, csv: Path | None, report: Path | None = None
+) -> None:
+    """Do the run and write its outputs. After Ctrl-C they hold what was done by then."""
+    run.check_outputs(csv=csv, report=report)
+    try:
+        with progress.showing(doing) as count:
+            count(0, run.total)
+            for done, result in enumerate(run, 1):
+                count(done, run.total)
+                if on_result:
+                    on_result(result)
+    except KeyboardInterrupt:
+        run.save(csv=csv, report=report, wording=console.wording)
+        kept = " and ".join(str(path) for path in (csv, report) if path and run.results)
+        console.complain(f"interrupted after {len(run.results)} of {run.total} images" + (kept and f", kept in {kept}"))
+        raise typer.Exit(INTERRUPTED) from None
+    run.save(csv=csv, report=report, wording=console.wording)
+
+
+def say_closing(run: tr.Run, *written: Path | None) -> None:
+    """Each kind of warning once, and the files that were written."""
+    console.warn(tr.said_once((result.file, result.warnings) for result in run.results))
+    for path in filter(None, written):
+        console.say(f"Wrote {path}")
+
+
+def complain_once(refusals: Iterable[tuple[str, str]]) -> None:
+    """From pairs of a file and why it could not be used: each reason once, with all its files."""
+    files: dict[str, list[str]] = {}
+    for file, reason in refusals:
+        files.setdefault(console.worded(reason), []).append(file)
+    for reason, names in files.items():
+        console.complain(f"{', '.join(names)}: {reason}")

@@ -1,0 +1,93 @@
+"""The figures that a run follows from one sheet or capture to the next, with their limits, and their run charts."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from ..arrays import Floats
+from ..records import Record
+from .axes import Axis
+from .html import Illustration
+from .plots import BLUE, LOW, RED, WIDE, Line, line_plot, shift_plot
+
+MAX_RUN_CHARTS = 16
+"""Those that come nearest to their limits are drawn."""
+DATE_TICKS = 4
+
+Bounds = tuple[float | None, float | None]
+"""The lower and the upper limit."""
+
+
+@dataclass(frozen=True, eq=False)
+class Trend:
+    name: str
+    unit: str
+    values: Floats
+    """For each record. NaN where it was not measured."""
+    at_least: float | None
+    at_most: float | None
+    """The limits by which the latest record was judged."""
+
+    @property
+    def beyond(self) -> Floats:
+        """How far each value lies past a limit, as a share of that limit. Negative within them."""
+        over = [(self.values - self.at_most) / abs(self.at_most)] if self.at_most else []
+        under = [(self.at_least - self.values) / abs(self.at_least)] if self.at_least else []
+        return np.max([*over, *under, np.full(len(self.values), -np.inf)], axis=0)
+
+
+def _figures(record: Record) -> Iterator[tuple[str, str, float | None, Bounds]]:
+    """The name, unit, value and limits of each figure of one record."""
+    for check in record.get("checks", ()):
+        name = check["name"][:1].upper() + check["name"][1:]
+        yield name, check["formula"], check["value"], (check["at_least"], check["limit"])
+    for color in record.get("colors", ()):
+        yield f"Colour {color['name']}", "ΔE00", color["de00"], (None, color["limit"])
+    for ink in record.get("inks", ()):
+        yield f"Ink: {ink['name']}", "Points of coverage", ink["change"], (None, None)
+
+
+def trends(records: Sequence[Record]) -> list[Trend]:
+    """Each check, named colour and ink, in the order in which they first appear."""
+    values: dict[tuple[str, str], Floats] = {}
+    bounds: dict[tuple[str, str], Bounds] = {}
+    for index, record in enumerate(records):
+        for name, unit, value, limits in _figures(record):
+            if (name, unit) not in values:
+                values[name, unit] = np.full(len(records), np.nan)
+            values[name, unit][index] = value
+            bounds[name, unit] = limits
+    return [Trend(*key, values[key], *bounds[key]) for key in values]
+
+
+def date_axis(dates: Sequence[datetime]) -> tuple[Floats, Axis]:
+    """Places for rising dates, and their axis."""
+    first, span = dates[0], dates[-1] - dates[0]
+    form = "%H:%M" if first.date() == dates[-1].date() else "%d %b %H:%M" if span.days < DATE_TICKS else "%Y-%m-%d"
+    moments = [first + span * step / (DATE_TICKS - 1) for step in range(DATE_TICKS)]
+    ticks = [((moment - first).total_seconds(), moment.strftime(form)) for moment in moments]
+    return np.array([(date - first).total_seconds() for date in dates]), Axis("Captured", ticks=ticks)
+
+
+def run_charts(records: Sequence[Record], places: Floats, axis: Axis) -> list[Illustration]:
+    """The cast, and then each trend with its limits. `places` says where each record lies on the axis."""
+    casts = [record.get("cast") for record in records]
+    if not any(casts):
+        return []
+    shifts = np.array([[cast["dL"], cast["da"], cast["db"]] if cast else [None] * 3 for cast in casts], float)
+    every = trends(records)
+    nearest = sorted(every, key=lambda trend: -np.nan_to_num(trend.beyond, nan=-np.inf).max())[:MAX_RUN_CHARTS]
+    charts = [(_run_chart(trend, places, axis), trend.name, "", False) for trend in every if trend in nearest]
+    return [(shift_plot(places, shifts, axis, (WIDE[0], LOW[1] + 30)), "Drift", "The mean shift.", True), *charts]
+
+
+def _run_chart(trend: Trend, places: Floats, axis: Axis) -> str:
+    broken = trend.beyond > 0
+    lines = [
+        Line("", places, trend.values, BLUE, "circle"),
+        Line("", places[broken], trend.values[broken], RED, "cross", "none"),
+    ]
+    scale = Axis(trend.unit, () if trend.at_least else (0,) if trend.at_most else (-5, 5))
+    return line_plot(lines, axis, scale, limits=(trend.at_least, trend.at_most), size=LOW)
