@@ -49,13 +49,8 @@ def test_an_error_keeps_its_options_open_when_pickled_or_built_upon():
     assert tr.reword(tr.Notice("left-out", f"Left out: {template_of(error)}"), as_flag).endswith("Give --flat.")
 
 
-def test_one_kind_of_notice_is_said_once_and_other_kinds_stay_apart():
+def test_one_kind_of_notice_is_said_once_with_its_count_and_its_worst_case():
     right = tr.Notice("uneven-light", "Brighter on the right.", percent=5, side="right")
     said = tr.said_once([("a", [uneven(7), "Old text."]), ("b", [uneven(9).about("b")]), ("c", [right, "Other text."])])
-    assert said == (
-        "2 files (a, b), of which the first: 7 % brighter. Give `flat`.",
-        "a: Old text.",
-        "c: Brighter on the right.",
-        "c: Other text.",
-    )
-    assert (said[0].code, said[0].fields["files"]) == ("uneven-light", ["a", "b"])
+    assert said == ("3 files, at worst b: 9 % brighter. Give `flat`.", "a: Old text.", "c: Other text.")
+    assert (said[0].code, said[0].fields["files"], said[0].fields["percent"]) == ("uneven-light", ["a", "b", "c"], 9)

@@ -26,8 +26,12 @@ def python_face():
         thing = getattr(tr, name)
         if inspect.isfunction(thing):
             yield from parameters(name, thing)
-        elif dataclasses.is_dataclass(thing):
-            members = {*vars(thing), *(field.name for field in dataclasses.fields(thing))}
+        elif inspect.isclass(thing) and not issubclass(thing, str | Exception):
+            if dataclasses.is_dataclass(thing):
+                members = {*dir(thing), *(field.name for field in dataclasses.fields(thing))}
+            else:
+                members = set(dir(thing))
+                yield from parameters(name, thing)
             for member in (member for member in members if not member.startswith("_")):
                 yield f"{name}.{member}"
                 if inspect.isfunction(getattr(thing, member, None)):

@@ -12,7 +12,7 @@ from ..charts.placement import Placement, inside
 from ..charts.published import NOMINAL
 from ..errors import ChartNotFoundError
 from ..images.image import Image
-from ..notices import Notice, option
+from ..notices import Notice, if_offered, option
 from ..sample.agreement import QUADRATIC_FROM, agreement
 from ..sample.patches import SAMPLED_SHARE, sample_patches
 from .evidence import Evidence
@@ -23,7 +23,7 @@ FEWEST_FURTHER = 6  # a dark case or a pale table beside a chart matches a few p
 WELL_DESCRIBED = 3.0  # ΔE*ab; real IT8 captures leave 0.8 to 2.2 with their own file, and 5 with a slide's for a print
 AS_WELL_DESCRIBED, SAME_ERROR = 1.15, 0.2  # a factor and a ΔE*ab: two copies of one chart differ by this much
 MOST_COMPARED = 150  # patches
-CORNERS_REMEDY = f"Or give its four corners, as X,Y in pixels, with {option('corners')}"
+CORNERS_REMEDY = if_offered(f". Or give its four corners with {option('corners')}")
 
 
 def locate(
@@ -67,7 +67,8 @@ def locate(
         return chosen, ()
     passed_over = " and ".join(map(_described, others))
     text = f"it holds {len(charts)} charts: {_described(chosen)} was read, and {passed_over} was not."
-    notice = Notice("several-charts", f"{text} Choose another with {option('corners')}.", count=len(charts))
+    text += if_offered(f" Choose another with {option('corners')}.")
+    notice = Notice("several-charts", text, count=len(charts))
     return chosen, (notice.about(image.name),)
 
 
@@ -116,12 +117,12 @@ def _described(placement: Placement) -> str:
 def _not_found(image: Image, layouts: Sequence[Layout], tried: list[Evidence], by_hand: bool) -> ChartNotFoundError:
     titles = list(dict.fromkeys(layout.title for layout in layouts))
     cause = f"no {titles[0] if len(titles) == 1 else 'colour chart'} was found"
-    remedy = f"Name a strip, or a chart that is not built in, with {option('chart')}. {CORNERS_REMEDY}"
+    remedy = f"Name a strip, or a chart that is not built in, with {option('chart')}{CORNERS_REMEDY}"
     if len(titles) == 1:
-        remedy = f"Check that it is that chart, whole and without glare. {CORNERS_REMEDY}"
+        remedy = f"Check that it is that chart, whole and without glare{CORNERS_REMEDY}"
     if by_hand:
         cause += " at the given corners"
-        remedy = f"Put {option('corners')} on the outer corners of the corner patches, in pixels of the full-size image"
+        remedy = "Put them on the outer corners of the corner patches, in pixels of the full-size image"
     near = [one for one in tried if one.cut_off or (one.misfit < WORTH_MENTIONING and one.matching >= 0.5)]
     nearest = max(near, key=lambda one: (one.cut_off, one.matching), default=None)
     if nearest:

@@ -9,7 +9,7 @@ from ..color.icc import CHART_WHITE_TAG, find_tag
 from ..gains.surround import left_in
 from ..models.icc import profile_xyz
 from ..models.model import Model
-from ..notices import Notice, option
+from ..notices import Notice, if_offered, option
 from .icc_table import table_tags
 from .matrix import curve_and_matrix_tags, exact_form
 from .probes import FAITHFUL_MAX_DE00, chart_probes, departure, errors
@@ -70,6 +70,8 @@ def _highlight_warnings(model: Model) -> tuple[Notice, ...]:
     text = (
         f"An ICC table stops at twice the perfect white, so it clips highlights from about {start} % of the device's "
         "full scale. Pictures that are lit and exposed like the chart lose only lamps and glints. For brighter ones, "
-        f"exporting with {option('matrix')} keeps the highlights, but follows the model less closely."
+        "exporting a matrix profile"
+        + if_offered(f" ({option('matrix')})")
+        + " keeps the highlights, but follows the model less closely."
     )
     return (Notice("export-clips-highlights", text, from_percent=start),)

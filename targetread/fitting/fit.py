@@ -12,7 +12,7 @@ from ..images.raw.facts import is_camera_raw
 from ..models.coverage import outermost
 from ..models.light import named_light
 from ..models.model import Model, PatchErrors
-from ..notices import Notice, first_few, option, template_of
+from ..notices import Notice, first_few, if_offered, option, template_of
 from ..tables.load import as_readings
 from ..tables.readings import SPOILING_FLAGS, Readings
 from .diagnosis import pattern_warnings, screen
@@ -84,8 +84,9 @@ def repeat_warnings(used: Readings) -> list[str]:
         return []
     text = (
         f"The {len(used.ids)} patches have only {distinct} different colours. One that is held out is still seen "
-        f"through its twin, so the held-out error is too hopeful. Give other readings to test on ({option('test')})."
+        "through its twin, so the held-out error is too hopeful."
     )
+    text += if_offered(f" Give other readings to test on ({option('test')}).")
     return [Notice("repeated-colors", text, patches=len(used.ids), distinct=distinct)]
 
 

@@ -10,7 +10,7 @@ from ..images.raw.facts import color_matrix
 from ..models.grey_axis import grey_axis
 from ..models.light import Light
 from ..models.model import Model
-from ..notices import Notice, option
+from ..notices import Notice, if_offered, option
 from .prior import black_body, typical_camera
 
 ROUNDED_KELVIN = 50
@@ -42,7 +42,6 @@ def with_light(model: Model) -> tuple[Model, list[Notice]]:
         return replace(model, light=seen), []
     if abs(1e6 / seen.kelvin - 1e6 / model.light.kelvin) < FAR_MIREDS:
         return model, []
-    text = (
-        f"The chart's greys suggest a light of about {seen.kelvin:.0f} K, not {model.light}. Check {option('light')}."
-    )
+    text = f"The chart's greys suggest a light of about {seen.kelvin:.0f} K, not {model.light}."
+    text += if_offered(f" Check {option('light')}.")
     return model, [Notice("unlikely-light", text, kelvin=model.light.kelvin, estimated_kelvin=seen.kelvin)]

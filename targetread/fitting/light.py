@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats
-from ..notices import Notice, as_notice, option
+from ..notices import Notice, as_notice, if_offered, option
 from ..tables.readings import Readings
 
 NOTABLE_UNEVENNESS = 0.08
@@ -50,6 +50,8 @@ def light_warnings(log_gain: Floats, readings: Readings) -> tuple[Notice, ...]:
     else:
         text = (
             f"The light seems to vary by {unevenness:.0%} across the chart. The model leaves that out, {meaning}. "
-            f"Light the chart evenly, or read it with a capture of a blank card ({option('flat')})."
+            "Light the chart evenly, or read it with a capture of a blank card"
+            + if_offered(f" ({option('flat')})")
+            + "."
         )
     return (Notice("uneven-light-left-out", text, unevenness=unevenness),)

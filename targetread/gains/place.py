@@ -13,7 +13,7 @@ from ..images.capture import Capture
 from ..images.image import Image
 from ..images.metadata.orientation import as_sensed, sensed_places, sensed_shape
 from ..images.surround import Surround
-from ..notices import Notice, option
+from ..notices import Notice, if_offered, option
 from .map import Gains, Shape, centers
 from .surround import LightMeter, cell_mm, gains_from, no_resolution, size_mm
 
@@ -83,7 +83,7 @@ def place_warnings(frame: Frame, chart: Capture, *, has_flat: bool = False) -> t
     warnings = []
     if chart.flat_area and not has_flat:
         text = "The model was made with a flat field, and without one the uneven light stays in."
-        warnings.append(Notice("flat-missing", f"{text} Give {option('flat')}."))
+        warnings.append(Notice("flat-missing", text + if_offered(f" Give {option('flat')}.")))
     if chart.surround and frame.size_mm is None:
         warnings.append(no_resolution(chart.surround))
     return tuple(warnings)

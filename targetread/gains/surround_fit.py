@@ -13,7 +13,7 @@ from ..images.load import ImageSource, as_image
 from ..images.provenance import mismatches
 from ..images.raw.facts import is_camera_raw
 from ..images.surround import Surround
-from ..notices import Notice, option
+from ..notices import Notice, if_offered, option
 from ..tables.greys import grey_mask
 from ..tables.readings import Readings, clipped_mask
 from .place import frame_of, on_patches, surround_gains
@@ -73,9 +73,10 @@ def _from_page(chart: Readings, page: Image) -> tuple[Surround | None, list[Noti
 
     if is_camera_raw(chart.capture):
         cause = "it is a camera's RAW file, and only a flatbed has a surround"
-        raise InputError(chart.name, cause, f"Leave {option('surround')} out. For uneven light, give {option('flat')}")
+        remedy = "Leave the surround page out" + if_offered(f". For uneven light, give {option('flat')}")
+        raise InputError(chart.name, cause, remedy)
     if _is_slide(chart):
-        text = f"The chart is a slide, and no light is reflected back onto one, so {option('surround')} was not used."
+        text = "The chart is a slide, and no light is reflected back onto one, so the surround page was not used."
         return None, [Notice("surround-of-slide", text)]
     if (tone := _tone(chart)) is None:
         cause = "its greys do not show how the device values follow the light, which the surround needs"

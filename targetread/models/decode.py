@@ -14,11 +14,12 @@ from ..errors import InputError
 from ..files import FilePath
 from ..images.image import Image, require_rgb
 from ..images.provenance import image_mismatches
-from ..notices import Notice, option, template_of
+from ..notices import Notice, if_offered, option, template_of
 from .icc import profile_model
 from .model import Model
 from .stages import Polynomial, TableCurves
 
+_AS_MODEL = if_offered(f" as {option('model')}")
 _LEVELS = np.tile(np.linspace(0, 1, 1021), (3, 1))
 
 
@@ -38,18 +39,18 @@ def choose_model(image: Image, model: Model | None, *, grey: bool = False) -> tu
     if image.color == "lab":
         if model is not None:
             cause = "the image is Lab, so it holds colours already and no device's values"
-            raise InputError(image.name, cause, f"Leave out {option('model')}")
+            raise InputError(image.name, cause, "Leave out the model")
     elif not (grey and image.color == "grey"):
         require_rgb(image)
     if model is not None:
         return model, tuple(notice.about(image.name) for notice in image_mismatches(model.capture, image))
     if image.capture.raw_decoding:
         cause = "a RAW file has no colours without a model"
-        raise InputError(image.name, cause, f"Give the camera's model ({option('model')})")
+        raise InputError(image.name, cause, "Give the camera's model" + _AS_MODEL)
     if image.encoding:
         if image.encoding.space is None:
             cause = f"it declares {image.encoding.name}, which cannot be decoded here"
-            raise InputError(image.name, cause, f"Save it with an ICC profile, or give one with {option('model')}")
+            raise InputError(image.name, cause, "Save it with an ICC profile, or give one" + _AS_MODEL)
         return _declared(image.encoding.space), ()
     if not image.icc_profile:
         notice = Notice("taken-as-srgb", "The image has no embedded profile and was taken as sRGB.")
@@ -59,7 +60,7 @@ def choose_model(image: Image, model: Model | None, *, grey: bool = False) -> tu
         return _grey_model(image.icc_profile) if of_greys else _embedded(image.icc_profile), ()
     except InputError as error:
         cause = f"its embedded profile cannot be used: {template_of(error.cause)}"
-        remedy = f"Give a profile with {option('model')}, or {option('master_profile')} for artwork"
+        remedy = "Give a sound profile" + _AS_MODEL + if_offered(f", or {option('master_profile')} for artwork")
         raise InputError(image.name, cause, remedy) from None
 
 

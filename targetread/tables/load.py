@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..files import FilePath, as_path, read_bytes
-from ..notices import Notice, first_few, option
+from ..notices import Notice, first_few, if_offered, option
 from .bands import Spectra
 from .colors import read_colors
 from .columns import Columns, find_columns
@@ -98,7 +98,9 @@ def _saved_reference(table: Table) -> Reference:
     if not known.any():
         cause = "it holds RGB readings but no reference colours"
         raise InputError(
-            readings.name, cause, f"Read the chart again, with its reference file or with {option('model')}"
+            readings.name,
+            cause,
+            "Read the chart again with its reference file" + if_offered(f" or with {option('model')}"),
         )
     kept = readings.select(known)
     reference = Reference(kept.ids, kept.xyz, kept.target, kept.name, kept.warnings if scanned else table.sentences())

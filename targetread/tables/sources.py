@@ -7,7 +7,7 @@ import re
 import zlib
 
 from ..errors import InputError
-from ..notices import option
+from ..notices import if_offered, option
 from ..text import decode_text
 from .cgats import is_cgats, parse_cgats
 from .delimited import parse_delimited
@@ -30,7 +30,7 @@ _OTHER_KINDS = (
     (
         rb"\s*BOXES \d",
         "an Argyll chart layout",
-        f"Pass it as {option('chart')}, and use the .cie or .txt file as the reference",
+        "Use the .cie or .txt file as the reference" + if_offered(f", and pass this one as {option('chart')}"),
     ),
 )
 _ZIP = b"PK\x03\x04"

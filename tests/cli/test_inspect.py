@@ -38,7 +38,7 @@ def test_a_run_has_a_row_for_each_sheet_and_one_prepared_master(cli, sheets, tmp
 
 
 def test_the_sample_sheet_fails_for_its_cast_and_its_blotch(cli, samples):
-    outcome = cli("inspect", samples / "sheet-cast.jpg", "--master", samples / "sheet-master.jpg")
+    outcome = cli("inspect", samples / "sheet-cast.jpg", "--master", samples / "sheet-master.jpg", "--verbose")
     assert outcome.status == 1
     for words in (
         "Too yellow, most in the midtones. A local fault",

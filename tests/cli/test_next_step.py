@@ -35,3 +35,10 @@ def test_a_capture_that_fails_without_a_model_is_pointed_to_one(cli, samples):
     verdict, scope, step, *_ = cli("verify", samples / "scan.tif", samples / "reference.it8").stdout.splitlines()
     assert verdict.startswith("FAIL") and scope.startswith("Judged: ")
     assert step.startswith("Next: ") and "--model" in step
+
+
+def test_a_failing_sheet_takes_a_few_lines_and_its_tables_come_on_request(cli, samples):
+    line = "inspect", samples / "sheet-cast.jpg", "--master", samples / "sheet-master.jpg"
+    short, whole = cli(*line).stdout.splitlines(), cli(*line, "--verbose").stdout.splitlines()
+    assert short[0].startswith("FAIL") and len(short) <= 5 and any(line.startswith("Next: ") for line in short[:3])
+    assert whole[: len(short)] == short and len(whole) > 20

@@ -70,10 +70,11 @@ def test_json_is_one_line_on_a_terminal_too(monkeypatch):
 def test_a_long_job_shows_progress_and_its_results_stay_on_stdout(monkeypatch, capsys):
     screen = attach(monkeypatch, "stderr")
     monkeypatch.setattr(progress, "DELAY_SECONDS", 0)
-    with progress.counting("Inspecting", console.say) as counted:
+    with progress.showing("Inspecting") as count:
         wait_for(screen, "Inspecting")
-        counted("PASS")
-        wait_for(screen, "1 done")
+        console.say("PASS")
+        count(1, 3)
+        wait_for(screen, "1 of 3")
     assert capsys.readouterr().out == "PASS\n" and "PASS" not in screen.getvalue()
     assert screen.getvalue().endswith("\x1b[2K")  # the line is erased
 

@@ -6,6 +6,7 @@ import pytest
 
 import targetread as tr
 from support.browser import MARKUP, browser, show  # noqa: F401
+from support.plots import elements
 from support.prints import against_scan, blotched, good_print, scanned
 from targetread.report.write import write_report
 from targetread.workflow.inspect import inspect_run
@@ -35,7 +36,10 @@ def test_a_run_has_a_drift_plot_and_shows_its_failures(show, failed, tmp_path): 
     write_report([passed, failed, unjudged], tmp_path / "run.html")
     page = show(tmp_path / "run.html")
     assert page.inner_text(".headline") == "Fail: 1 of 3 sheets"
-    assert titles(page)[:2] == ["Drift", "Master"]
+    assert titles(page)[0] == "Drift" and "Master" in titles(page)
+    first = failed.checks[0]
+    chart = page.locator(f"img[alt='{first.name.capitalize()}']").get_attribute("src")
+    assert f"limit {first.limit:g}" in [text.text for text in elements(chart, "text")]
     assert page.locator("table").first.locator("td:nth-child(2)").all_inner_texts() == ["Pass", "Fail", "Not judged"]
 
 
@@ -51,7 +55,7 @@ def test_a_capture(show, samples, tmp_path):  # noqa: F811
     patches = tuple(replace(patch, id=f"{MARKUP}{patch.id}") for patch in result.patches)
     write_report(replace(result, patches=patches), tmp_path / "chart.html")
     page = show(tmp_path / "chart.html")
-    assert len(titles(page)) == 5
+    assert {"Colour error", "Tone", "White balance", "Noise", "What was read"} <= set(titles(page))
     text = page.inner_text("body")
     assert all(words in text for words in ("<b id=injected>", "Judged against FADGI", "second-hand", "SIM-0001"))
     assert "compliant" not in text

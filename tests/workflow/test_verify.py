@@ -95,7 +95,7 @@ def test_a_run_keeps_its_record_and_plots_drift_by_date(cli, tmp_path):
     page = (tmp_path / "run.html").read_text("utf-8")
     assert all(text in page for text in ("Flatbed &lt;9&gt;", "72 ppi", "2026-03-20", "X-Rite", "Not judged: unif"))
     assert str(tmp_path) not in page
-    assert b">Feb<" in b64decode(re.search('svg.xml;base64,([^"]*)', page)[1])
+    assert b"-02-" in b64decode(re.search('svg.xml;base64,([^"]*)', page)[1])
 
 
 def test_every_patch_can_be_had(cli, tmp_path):
