@@ -12,7 +12,7 @@ from .axes import Axis
 from .html import Illustration
 from .plots import BLUE, LOW, RED, WIDE, Line, line_plot, shift_plot
 
-MAX_RUN_CHARTS = 16
+MAX_RUN_CHARTS = 10
 """Those that come nearest to their limits are drawn."""
 DATE_TICKS = 4
 

@@ -1,7 +1,6 @@
 """The images of a run, from the files, folders and arrays that were given."""
 
 import os
-import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,7 @@ from ..files import is_folder, real_path
 from ..images.image import Image
 from ..images.load import ImageSource
 from ..images.others import passed_over_in
-from ..images.walk import find_images
+from ..images.walk import find_images, in_number_order
 from ..notices import Notice
 
 
@@ -38,7 +37,7 @@ def gather(sources: Any, others: Iterable[object] = (), aids: Iterable[object] =
         if isinstance(source, Image | np.ndarray):
             found.append(source)
             continue
-        images = sorted(find_images([source]), key=in_order)
+        images = sorted(find_images([source]), key=in_number_order)
         found += [path for path in images if not (is_folder(source) and real_path(path) in skipped)]
         found.passed_over += tuple(one for one in passed_over_in([source]) if real_path(one.file) not in named)
     if not found:
@@ -48,8 +47,3 @@ def gather(sources: Any, others: Iterable[object] = (), aids: Iterable[object] =
 
 def _real_paths(inputs: Iterable[object]) -> set[Path]:
     return {real_path(given) for given in inputs if isinstance(given, str | os.PathLike)}
-
-
-def in_order(path: Path) -> list[str | int]:
-    """Numbers count by their value: with sheet 10 before sheet 9, the plot would show a drift that never was."""
-    return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"(\d+)", str(path).casefold()))]

@@ -144,7 +144,7 @@ def test_a_control_strip_gives_dot_gain_in_the_ink_that_has_it(strip, cli, tmp_p
     assert [len(answer["strip"][role]) for role in ("solids", "greys")] == [4, 2]
     assert (answer["verdict"], answer["cast"]["name"]) == ("fail", "too magenta and too dark")
     assert "Dot gain, from colour" in (tmp_path / "r.html").read_text("utf-8")
-    outcome = cli(*arguments)
+    outcome = cli(*arguments, "--verbose")
     assert "Dot gain, from colour" in outcome.stdout
     assert "--limits iso-12647-7" in outcome.stderr
 
