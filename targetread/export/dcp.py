@@ -23,7 +23,7 @@ from ..images.raw.facts import CAMERA_NAME
 from ..models.grey_axis import grey_axis
 from ..models.light import Light
 from ..models.model import Model
-from ..notices import Notice, option
+from ..notices import Notice, if_offered, option
 from .balanced import balanced_model, forward_matrix
 from .dcp_look import with_look
 from .hue_sat_map import HUES, SATURATIONS, hue_sat_map, through_map
@@ -69,7 +69,7 @@ def _calibration(model: Model) -> _Calibration:
     to_device = np.diag(grey_axis(model).white) @ np.linalg.inv(forward) @ bradford(light.xyz)
     to_device /= (to_device @ D50 / 100).max()  # D50 just saturates one channel, as the specification has it
     gaps = errors(through_map(table, probes.rgb @ forward.T), probes.xyz)
-    remedy = f"A DCP treats every exposure alike, so fit the model without {option('fixed_light')} or a tone curve"
+    remedy = "A DCP treats every exposure alike, so fit the model neither for a fixed light nor with a tone curve"
     return _Calibration(light, to_device, forward / 100, table, departure(gaps, probes, remedy))
 
 
@@ -92,7 +92,7 @@ def _check_pair(models: Sequence[Model], warm: _Calibration, cool: _Calibration,
         raise InputError(path, cause, "Export each on its own")
     if 1e6 / warm.light.kelvin - 1e6 / cool.light.kelvin < LEAST_MIREDS_APART or warm.code == cool.code:
         cause = f"the models are for nearly one light ({warm.light.kelvin:.0f} K and {cool.light.kelvin:.0f} K)"
-        remedy = f"Export one of them, or pair tungsten with daylight; if a figure is wrong, fit with {option('light')}"
+        remedy = "Export one of them, or pair tungsten with daylight; if a figure is wrong, name the light when fitting"
         raise InputError(path, cause, remedy)
 
 
@@ -133,7 +133,7 @@ def dcp_bytes(
         if guessed := [round(each.light.kelvin) for each in calibrations if each.light.estimated]:
             text = (
                 f"The light was estimated ({' and '.join(f'{kelvin} K' for kelvin in guessed)}), and a developer "
-                f"blends the two models by it. If you know it, fit with {option('light')}."
+                "blends the two models by it. If you know it, name it when fitting."
             )
             warnings.append(Notice("dcp-light-estimated", text, kelvins=guessed))
     stated = camera or next(filter(None, (model.capture.settings.get(CAMERA_NAME) for model in models)), None)
@@ -141,7 +141,7 @@ def dcp_bytes(
     if not stated:
         text = (
             f"The DCP is for '{camera}'. Lightroom and Camera Raw list it only if that is Adobe's name for the "
-            f"camera: if they do not, export it with {option('camera')}."
+            "camera: if they do not, export it under that name" + if_offered(f" ({option('camera')})") + "."
         )
         warnings.append(Notice("dcp-camera-name", text, camera=camera))
     return _file(calibrations, name, camera, gamut), tuple(warnings)
