@@ -3,7 +3,7 @@
 `kernel/finish.py` does the same arithmetic, and is tested against this.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
@@ -17,14 +17,16 @@ LookName = Literal["natural"]
 
 SHOULDER = 0.5
 """Of white, or L* 76. Lighter colours are compressed."""
-TOE = 0.02
-"""Of white, or L* 15. Darker colours are lifted, but only under a model whose black lies below zero."""
+TOE = 0.06
+"""Of white, or L* 30. Darker colours are lifted, but only under a model whose black lies outside the space."""
 MIN_LEVEL_SHARE = 0.25
 """Of a colour's largest channel. A blue lamp's luminance may be negative, and with half of this it has a dark ring."""
+VIVID_SHOULDER = 0.75
+"""Of white, in a colour's largest channel. Above it a vivid colour is held back, or a lamp would pale within a stop."""
 SAFE_REACH = 0.85
 """Of the way from grey to the gamut's wall. Colours beyond it make room for those outside."""
-MAX_STRETCH = 2.0
-"""Of a colour's distance from grey, once its hue is settled. Next to white, that distance is only rounding."""
+MIN_CONE_SHARE = 0.08
+"""Of the largest cone signal, as in sRGB's blue. A colour with less is hardly real, and its hue would swing to cyan."""
 TINY = 1e-9
 """Keeps divisions finite at black, at white and on the greys."""
 
@@ -43,11 +45,6 @@ def _eased(excess: Floats, bend: float) -> Floats:
     return excess / np.sqrt(1 + bend * excess**2)
 
 
-def _bend(excess: float) -> float:
-    """The bend with which `_eased` takes this excess to 1."""
-    return 1 - 1 / max(excess, 1) ** 2
-
-
 def _reach(offsets: Floats, grey: Floats) -> Floats:
     """How far colours lie from their grey, where 1 is the gamut's wall."""
     upward = offsets.max(axis=-1, keepdims=True) / np.maximum(1 - grey, TINY)
@@ -55,23 +52,30 @@ def _reach(offsets: Floats, grey: Floats) -> Floats:
     return np.maximum(np.maximum(upward, downward), TINY)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Look:
     """Levels are shares of the perfect white."""
 
     space: RgbSpace
     lightest: float
     """The level that becomes white. Up to 1, there is no shoulder."""
-    darkest: float = 0
-    """The level that becomes black. From 0 up, there is no toe."""
+    black: Floats = field(default_factory=lambda: np.zeros(3))
+    """(3,) the XYZ that the model gives for no light. What it lacks of being in the space is made up by a toe."""
 
     @property
-    def shoulder_bend(self) -> float:
-        return _bend((self.lightest - SHOULDER) / (1 - SHOULDER))
+    def bend(self) -> float:
+        """That with which the shoulder takes `lightest` to white."""
+        return 1 - ((1 - SHOULDER) / (max(self.lightest, 1) - SHOULDER)) ** 2
 
     @property
-    def toe_bend(self) -> float:
-        return _bend((TOE - self.darkest) / TOE)
+    def lift(self) -> Floats:
+        """(3,) what the toe adds to the linear values of that black."""
+        return np.maximum(-np.linalg.solve(self.space.matrix, self.black), 0)
+
+    @property
+    def toe_slope(self) -> float:
+        """One over the length of the toe, which begins at that black."""
+        return 1 / (TOE - min(self.black[1] / 100, 0))
 
     @property
     def luminances(self) -> Floats:
@@ -90,21 +94,27 @@ class Look:
         return self._within_gamut(*self._toned(linear)) @ self.space.matrix.T
 
     def _toned(self, linear: Floats) -> tuple[Floats, Floats]:
-        """The colours after the shoulder and the toe, and the (..., 1) grey of each one's level."""
+        """The colours after the toe and the shoulder, and the (..., 1) grey of each one's level."""
+        depth = np.clip((TOE - linear @ self.luminances) * self.toe_slope, 0, 1)
+        linear = linear + depth[..., None] ** 2 * self.lift
         level = np.maximum(linear @ self.luminances, MIN_LEVEL_SHARE * linear.max(axis=-1))[..., None]
+        largest = np.maximum(linear.max(axis=-1, keepdims=True), VIVID_SHOULDER)
+        saturation = np.maximum(1 - level / largest, 0)
+        held = (1 + saturation * (largest - VIVID_SHOULDER) ** 2) ** -0.25
+        linear, level = linear * held, level * held
         above = np.maximum(level - SHOULDER, 0) / (1 - SHOULDER)
-        below = np.maximum(TOE - level, 0) / TOE
-        top = SHOULDER + (1 - SHOULDER) * np.minimum(_eased(above, self.shoulder_bend), 1)
+        top = SHOULDER + (1 - SHOULDER) * np.minimum(_eased(above, self.bend), 1)
         scale = top / np.maximum(level, SHOULDER)
-        lift = TOE * (below - np.minimum(_eased(below, self.toe_bend), 1))
-        return linear * scale + lift, np.clip(level * scale + lift, 0, 1)
+        return linear * scale, np.clip(level * scale, 0, 1)
 
     def _within_gamut(self, linear: Floats, grey: Floats) -> Floats:
         reach = _reach(linear - grey, grey)
         beyond = np.maximum(reach - SAFE_REACH, 0) / (1 - SAFE_REACH)
         wanted = np.minimum(reach, SAFE_REACH) + (1 - SAFE_REACH) * _eased(beyond, 1)
         # Mixing in grey light would turn blue to violet. So the hue is taken from a mix of the cones' roots.
-        cones, grey_root = linear @ self.to_cones, np.sqrt(grey)
-        roots = grey_root + wanted / reach * (np.copysign(np.sqrt(np.abs(cones)), cones) - grey_root)
-        offsets = (roots * np.abs(roots)) @ np.linalg.inv(self.to_cones) - grey
-        return grey + offsets * np.minimum(wanted / _reach(offsets, grey), MAX_STRETCH)
+        cones = linear @ self.to_cones
+        lacking = MIN_CONE_SHARE * cones.max(axis=-1, keepdims=True) - cones.min(axis=-1, keepdims=True)
+        roots = np.sqrt(np.maximum(cones + np.maximum(lacking, 0), 0))
+        mixed = np.sqrt(grey) + wanted / reach * (roots - np.sqrt(grey))
+        offsets = mixed**2 @ np.linalg.inv(self.to_cones) - grey
+        return grey + offsets * np.minimum(wanted / _reach(offsets, grey), 1)

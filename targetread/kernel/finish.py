@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..color.look import MAX_STRETCH, MIN_LEVEL_SHARE, SAFE_REACH, SHOULDER, TINY, TOE
+from ..color.look import MIN_CONE_SHARE, MIN_LEVEL_SHARE, SAFE_REACH, SHOULDER, TINY, TOE, VIVID_SHOULDER
 from .layout import BLOCK, LEVELS, NUMBER, WEIGHTS
 from .scalars import greater, inlined, lesser, three
 
@@ -100,20 +100,25 @@ def _eased(excess: Any, bend: Any) -> Any:
 
 @inlined
 def tone(work: Any, numbers: Any) -> None:
-    """The shoulder and the toe. Each pixel's level is noted."""
+    """The toe and the shoulder. Each pixel's level is noted."""
     luminances = three(numbers, NUMBER.luminances)
-    shoulder_bend, toe_bend = numbers[NUMBER.bends], numbers[NUMBER.bends + 1]
+    lift, toe_slope, bend = three(numbers, NUMBER.lift), numbers[NUMBER.toe_slope], numbers[NUMBER.bend]
     for i in range(BLOCK):
         x, y, z = work[i], work[BLOCK + i], work[2 * BLOCK + i]
         luminance = x * luminances[0] + y * luminances[1] + z * luminances[2]
+        depth = lesser(greater((f32(TOE) - luminance) * toe_slope, f32(0)), f32(1))
+        x, y, z = x + depth * depth * lift[0], y + depth * depth * lift[1], z + depth * depth * lift[2]
+        luminance = x * luminances[0] + y * luminances[1] + z * luminances[2]
         level = greater(luminance, f32(MIN_LEVEL_SHARE) * greater(greater(x, y), z))
+        largest = greater(greater(x, y), greater(z, f32(VIVID_SHOULDER)))
+        saturation, excess = greater(f32(1) - level / largest, f32(0)), largest - f32(VIVID_SHOULDER)
+        held = f32(1) / math.sqrt(math.sqrt(f32(1) + saturation * excess * excess))
+        x, y, z, level = x * held, y * held, z * held, level * held
         above = greater(level - f32(SHOULDER), f32(0)) * f32(1 / (1 - SHOULDER))
-        below = greater(f32(TOE) - level, f32(0)) * f32(1 / TOE)
-        eased = lesser(_eased(above + below, shoulder_bend if above > below else toe_bend), f32(1))  # one of them is 0
-        scale = (f32(SHOULDER) + f32(1 - SHOULDER) * eased) / level if above > below else f32(1)
-        lift = f32(0) if above > below else f32(TOE) * (below - eased)
-        work[i], work[BLOCK + i], work[2 * BLOCK + i] = x * scale + lift, y * scale + lift, z * scale + lift
-        work[LEVELS + i] = lesser(greater(level * scale + lift, f32(0)), f32(1))
+        top = f32(SHOULDER) + f32(1 - SHOULDER) * lesser(_eased(above, bend), f32(1))
+        scale = top / greater(level, f32(SHOULDER))
+        work[i], work[BLOCK + i], work[2 * BLOCK + i] = x * scale, y * scale, z * scale
+        work[LEVELS + i] = lesser(greater(level * scale, f32(0)), f32(1))
 
 
 @inlined
@@ -125,9 +130,8 @@ def _reach(x: Any, y: Any, z: Any, grey: Any) -> Any:
 
 @inlined
 def _mixed_cone(cone: Any, grey_root: Any, share: Any) -> Any:
-    size = math.sqrt(abs(cone))
-    root = grey_root + share * ((size if cone > 0 else -size) - grey_root)
-    return root * abs(root)
+    root = grey_root + share * (math.sqrt(greater(cone, f32(0))) - grey_root)
+    return root * root
 
 
 @inlined
@@ -141,9 +145,11 @@ def bring_into_gamut(work: Any, numbers: Any) -> None:
     to_cones, from_cones = _matrix(numbers, NUMBER.to_cones), _matrix(numbers, NUMBER.from_cones)
     for i in range(BLOCK):
         grey, wanted, share = work[LEVELS + i], work[WEIGHTS + i], work[WEIGHTS + BLOCK + i]
-        cones, root = _times(work[i], work[BLOCK + i], work[2 * BLOCK + i], to_cones), math.sqrt(grey)
-        long, middle = _mixed_cone(cones[0], root, share), _mixed_cone(cones[1], root, share)
-        x, y, z = _times(long, middle, _mixed_cone(cones[2], root, share), from_cones)
-        scale = lesser(wanted / _reach(x, y, z, grey), f32(MAX_STRETCH))
+        long, middle, short = _times(work[i], work[BLOCK + i], work[2 * BLOCK + i], to_cones)
+        lacking = f32(MIN_CONE_SHARE) * greater(greater(long, middle), short) - lesser(lesser(long, middle), short)
+        added, root = greater(lacking, f32(0)), math.sqrt(grey)
+        long, middle = _mixed_cone(long + added, root, share), _mixed_cone(middle + added, root, share)
+        x, y, z = _times(long, middle, _mixed_cone(short + added, root, share), from_cones)
+        scale = lesser(wanted / _reach(x, y, z, grey), f32(1))
         x, y, z = grey + scale * (x - grey), grey + scale * (y - grey), grey + scale * (z - grey)
         work[i], work[BLOCK + i], work[2 * BLOCK + i] = x, y, z

@@ -40,8 +40,9 @@ class Numbers(NamedTuple):
     """Rows from the output's linear values to each channel's light, which is 1 for the perfect white."""
     from_light: Any
     luminances: Any
-    bends: Any
-    """Of the look's shoulder and toe."""
+    lift: Any
+    toe_slope: Any
+    bend: Any
     to_cones: Any
     from_cones: Any
 
@@ -66,7 +67,9 @@ _SIZES = Numbers(
     to_light=9,
     from_light=9,
     luminances=3,
-    bends=2,
+    lift=3,
+    toe_slope=1,
+    bend=1,
     to_cones=9,
     from_cones=9,
 )

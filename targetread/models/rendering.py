@@ -73,5 +73,5 @@ def rendering_for(
     if gamut is None:
         return Rendering(highlights)
     lightest = FLOAT_HEADROOM if ceilings is None else blown.max()
-    darkest = np.nan_to_num(model.to_xyz(np.zeros(3)))[1] / 100
-    return Rendering(highlights, Look(gamut, float(lightest), float(darkest)))
+    black = np.nan_to_num(model.to_xyz(np.zeros(3)))
+    return Rendering(highlights, Look(gamut, float(lightest), black))

@@ -46,7 +46,7 @@ def test_mid_tones_stay_as_measured_and_all_else_fits_the_space():
 
 
 def test_greys_keep_their_order_from_the_models_black_to_its_white():
-    greys = Look(SRGB, lightest=3, darkest=-0.01)(np.linspace(-0.01, 3, 2000)[:, None] * D50)
+    greys = Look(SRGB, lightest=3, black=-0.01 * D50)(np.linspace(-0.01, 3, 2000)[:, None] * D50)
     assert np.diff(greys[:, 1]).min() > 0
     np.testing.assert_allclose(greys[[0, -1]], [[0, 0, 0], D50], atol=1e-3)
     assert chroma(xyz_to_lab(greys)).max() < 1e-3
@@ -72,7 +72,7 @@ def test_a_lamp_of_negative_luminance_brightens_toward_its_core():
     glow = 0.03 * D50 + np.linspace(0, 6, 200)[:, None] * [14, -1, 85]
     lightness = xyz_to_lab(LOOK(glow))[:, 0]
     assert (np.maximum.accumulate(lightness) - lightness).max() < 1.5
-    assert lightness[-1] > 90
+    assert lightness[-1] > 70
 
 
 def test_a_file_gets_the_look_of_an_array_and_nothing_is_clipped(tmp_path):
