@@ -2,11 +2,11 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from ..errors import InputError
-from ..files import FilePath, is_folder, real_path
+from ..files import is_folder, real_path
 from .formats import is_image
 
 _SIDECAR_SUFFIXES = (".thm", ".lrv")  # a camera's thumbnail is a JPEG by content
@@ -68,11 +68,6 @@ def is_taken(path: Path) -> bool:
     return out_of_reach or (path.suffix.lower() not in _SIDECAR_SUFFIXES and is_image(path))
 
 
-def walk_folder(folder: Path, skip: Path | None = None) -> Iterator[Path]:
-    """The images among `walk_files`."""
-    return filter(is_taken, walk_files(folder, skip))
-
-
 def in_number_order(path: Path) -> list[str | int]:
     """A key for sorting, by which sheet 9 comes before sheet 10."""
     return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"(\d+)", str(path).casefold()))]
@@ -82,12 +77,9 @@ def no_images(folder: Path) -> InputError:
     return InputError(folder, "there is no image in this folder", "Check the folder's name")
 
 
-def find_images(paths: Iterable[FilePath]) -> list[Path]:
-    """Each file as given, and the images in and below each folder, once each. A folder with none is refused."""
-    found: list[Path] = []
-    for path in map(Path, paths):
-        images = list(walk_folder(path)) if is_folder(path) else [path]
-        if not images:
-            raise no_images(path)
-        found += images
-    return list(dict.fromkeys(found))
+def find_images(folder: Path, also: Callable[[Path], bool] = lambda _: False) -> list[Path]:
+    """The images in and below a folder, and the other files that `also` takes. A folder with none is refused."""
+    found = [path for path in walk_files(folder) if is_taken(path) or also(path)]
+    if not found:
+        raise no_images(folder)
+    return found

@@ -34,4 +34,5 @@ def depth_of(image: Image) -> str:
     """Such as "16-bit RGB"."""
     if image.capture.raw_decoding:
         return "RAW"
-    return f"{image.bits or 8 * image.pixels.itemsize}-bit {'greyscale' if image.color == 'grey' else 'RGB'}"
+    kind = {"grey": "greyscale", "lab": "Lab"}.get(image.color, "RGB")
+    return f"{image.bits or 8 * image.pixels.itemsize}-bit {kind}"

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,11 +12,12 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Pixels
 from ..charts.choice import choose_chart
-from ..errors import UsageError
+from ..errors import InputError, UsageError
 from ..files import FilePath, protect_inputs, write_files
 from ..images.image import Image, require_rgb
 from ..images.load import ImageSource, is_image
 from ..images.provenance import mismatches
+from ..images.sheets import is_scanned_pdf, sheets_of
 from ..models.device import Device, as_device
 from ..models.model import Model
 from ..notices import Notice
@@ -25,6 +27,9 @@ from ..tables.reference import Reference, Target
 from .chart_pages import ChartImages, read_images
 
 ImageSources = ImageSource | Sequence[ImageSource]
+
+MAX_CHART_PAGES = 64
+"""Of one file. All are held in memory together, and a file with more is a document."""
 
 
 def read_chart(
@@ -42,8 +47,9 @@ def read_chart(
     """Find a chart and read its patches. Raises ChartNotFoundError rather than guess.
 
     `images` is a path, an Image or an RGB array, or a list of them: the pages of one chart in any order, or repeated
-    captures, which are averaged. When no `reference` is given, one path of a list may be the reference. Many charts
-    come with colours, among which `edition` chooses: "after-2014" or "before-2014" for a ColorChecker.
+    captures, which are averaged. Each page of a TIFF or a scanned PDF counts as an image. When no `reference` is given,
+    one path of a list may be the reference. Many charts come with colours, among which `edition` chooses: "after-2014"
+    or "before-2014" for a ColorChecker.
 
     `chart` is a built-in name, "ROWSxCOLUMNS", a layout file or an Argyll .cht; by default any built-in but a strip.
     `corners` places it by hand: four (x, y) in pixels for each image, in any order. `flat` is a capture of a blank
@@ -84,16 +90,38 @@ def read_inputs(
     sources = as_list(images)
     if not sources:
         raise UsageError("", "no image was given", "Name a scan or photo of the chart")
-    tables = [source for source in sources if isinstance(source, str | os.PathLike) and not is_image(source)]
+    tables = [source for source in sources if isinstance(source, str | os.PathLike) and not _is_capture(source)]
     if reference is None and len(tables) == 1 and len(sources) > 1:
         sources, reference = [source for source in sources if source is not tables[0]], tables[0]
-    choice, points = choose_chart(chart, reference, edition), corner_points(corners, len(sources))
+    choice = choose_chart(chart, reference, edition)
+    pages = [_pages_of(source) for source in sources]
+    points = _corners_of_pages(corners, [len(each) for each in pages])
     if device.model is None:  # a flat field keeps the chart's own light, which the model is then made for
         device = replace(device, usual_area=())
-    loaded = [device.load(source) for source in sources]
+    loaded = [device.load(page) for each in pages for page in each]
     read = read_images(loaded, choice, points, device)
     unused = [_profile_not_applied(image) for image in loaded if image.capture.embedded_profile]
     return replace(read, readings=replace(read.readings, warnings=(*read.readings.warnings, *dict.fromkeys(unused))))
+
+
+def _is_capture(path: FilePath) -> bool:
+    return is_image(path) or is_scanned_pdf(path)
+
+
+def _pages_of(source: ImageSource) -> Sequence[ImageSource]:
+    pages = sheets_of(source)
+    if len(pages) > MAX_CHART_PAGES:
+        cause = f"it has {len(pages):,} pages, and one file of a chart may have {MAX_CHART_PAGES}"
+        raise InputError(str(source), cause, "Save the chart's pages as a file of their own")
+    return pages
+
+
+def _corners_of_pages(corners: ArrayLike | None, counts: Sequence[int]) -> Floats | None:
+    """(pages, 4, 2), from four corners for each page, or for each file. `counts` are the files' pages."""
+    with suppress(UsageError):
+        points = corner_points(corners, len(counts))
+        return None if points is None else np.repeat(points, counts, axis=0)
+    return corner_points(corners, sum(counts))
 
 
 def _profile_not_applied(image: Image) -> Notice:

@@ -12,6 +12,7 @@ from ..files import is_folder, real_path
 from ..images.image import Image
 from ..images.load import ImageSource
 from ..images.others import passed_over_in
+from ..images.sheets import FilePage, is_scanned_pdf, sheets_of
 from ..images.walk import find_images, in_number_order
 from ..notices import Notice
 
@@ -24,12 +25,16 @@ class Sources(list[ImageSource]):
 
 
 def gather(sources: Any, others: Iterable[object] = (), aids: Iterable[object] = ()) -> Sources:
-    """The images, with each folder replaced by those in it.
+    """The images, with each folder replaced by those in it, and each file of several sheets by its pages.
 
     `others` and `aids` are the run's other inputs. An aid, such as a flat field, is not taken from a folder.
     """
     found, others, aids = Sources(), list(others), list(aids)
     skipped, named = _real_paths(aids), _real_paths([*others, *aids])
+
+    def is_sample_pdf(path: Path) -> bool:
+        return real_path(path) not in named and is_scanned_pdf(path)  # the master may be a scanned PDF too
+
     several = isinstance(sources, Iterable) and not isinstance(sources, str | bytes | np.ndarray)
     for source in sources if several else [sources]:
         if not isinstance(source, str | os.PathLike | Image | np.ndarray):
@@ -37,9 +42,13 @@ def gather(sources: Any, others: Iterable[object] = (), aids: Iterable[object] =
         if isinstance(source, Image | np.ndarray):
             found.append(source)
             continue
-        images = sorted(find_images([source]), key=in_number_order)
-        found += [path for path in images if not (is_folder(source) and real_path(path) in skipped)]
-        found.passed_over += tuple(one for one in passed_over_in([source]) if real_path(one.file) not in named)
+        if not is_folder(source):
+            found += sheets_of(source if isinstance(source, FilePage) else Path(source))
+            continue
+        files = sorted(find_images(Path(source), is_sample_pdf), key=in_number_order)
+        found += [sheet for path in files if real_path(path) not in skipped for sheet in sheets_of(path)]
+        accounted_for = named | _real_paths(files)
+        found.passed_over += tuple(one for one in passed_over_in([source]) if real_path(one.file) not in accounted_for)
     if not found:
         raise UsageError("", "no image was given", "Name at least one image or folder")
     return found

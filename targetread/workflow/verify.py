@@ -133,7 +133,7 @@ class _Verifier:
         try:
             image = self.device.load(source)
             model, warnings = self.device.colors(image, grey=True)
-            readings = read_images([image], self.choice, self.corners, self.device).readings
+            readings = read_images([image], self.choice, self.corners, self.device, lab=True).readings
             result = self._judged(image, readings, model)
             result = replace(result, warnings=(*warnings, *result.warnings))
         except InputError as error:

@@ -15,7 +15,7 @@ def test_clutter_is_passed_over_and_nothing_that_may_be_an_image(tmp_path):
         (tmp_path / name).touch()
     save_tiff(tmp_path / "@eaDir" / "thumbnail.tif", noise())
     (tmp_path / "box" / "loop").symlink_to(tmp_path)
-    assert find_images([tmp_path, wanted[0]]) == wanted
+    assert find_images(tmp_path) == wanted
 
 
 def test_a_folder_that_cannot_be_listed_is_called_unreadable(tmp_path, monkeypatch):
@@ -27,12 +27,12 @@ def test_a_folder_that_cannot_be_listed_is_called_unreadable(tmp_path, monkeypat
         return scandir(path)
 
     monkeypatch.setattr(os, "scandir", refusing)
-    assert find_images([tmp_path]) == [closed]
-    for use in (load_image, lambda path: find_images([path])):
+    assert find_images(tmp_path) == [closed]
+    for use in (load_image, find_images):
         with pytest.raises(InputError, match=r"closed: the folder cannot be read \(Permission denied\)"):
             use(closed)
 
 
 def test_a_folder_with_no_image_is_refused(tmp_path):
     with pytest.raises(InputError, match="no image in this folder"):
-        find_images([tmp_path])
+        find_images(tmp_path)

@@ -56,7 +56,8 @@ def run(
       targetread verify proof.tif FOGRA39_MW3.txt --model scanner.json --limits iso-12647-7
     """
     last = inputs[-1]
-    reference = last if len(inputs) > 1 and not last.is_dir() and not tr.is_image(last) else None
+    is_capture = last.is_dir() or tr.is_image(last) or last.suffix.lower() == ".pdf"
+    reference = last if len(inputs) > 1 and not is_capture else None
     if patches and not (csv or json):
         raise tr.UsageError("--patches", "it adds to a CSV file or to JSON", "Give --csv or --json too")
     scopes: list[str] = []
