@@ -22,7 +22,7 @@ def opened_pdf(source: Path | bytes) -> Iterator[Any]:
 
 
 def page_pixels(page: Any, dpi: float) -> Pixels:
-    """uint8 sRGB of a page of an opened PDF, on white and without annotations."""
+    """uint8 sRGB of a page of an opened PDF, on white."""
     # Left to the garbage collector, the bitmap would be freed outside the lock.
-    with closing(page.render(scale=dpi / 72, rev_byteorder=True, draw_annots=False)) as bitmap:
+    with closing(page.render(scale=dpi / 72, rev_byteorder=True)) as bitmap:
         return bitmap.to_numpy()[..., :3].copy()

@@ -1,7 +1,7 @@
 """From a file of any kind to a master."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -22,7 +22,6 @@ from .ghostscript import separate, simulate
 from .kind import guess_kind
 from .master import Master
 from .pdf import is_pdf, render_page
-from .pdf_inks import read_inks
 from .plates import Press, Spot
 from .sheets import ink_sheet, rgb_artwork_sheet
 
@@ -86,7 +85,7 @@ def _cmyk_master(image: Image, settings: InspectOptions) -> Master:
     if press is None:
         cause = "it is CMYK with no embedded profile, so its colours are unknown"
         raise InputError(image.name, cause, f"Give the press's profile with {option('master_profile')}")
-    _aims(image.name, {}, settings)
+    _aims(image.name, [], settings)
     planes = [_in_bytes(plane, image.full_scale) for plane in np.moveaxis(image.pixels, 2, 0)]
     sheet, plates = ink_sheet(image.name, planes, image.dpi, press)
     return Master(sheet, "artwork", image.warnings, plates=plates)
@@ -101,32 +100,36 @@ def _in_bytes(plane: Pixels, full_scale: float) -> Pixels:
 def _pdf_master(path: FilePath, settings: InspectOptions) -> Master:
     if settings.master_kind == "scan":
         raise UsageError(path, "a PDF is always taken as artwork", "Save the scan as TIFF, PNG or JPEG")
-    page = read_inks(path, settings.master_page)
+    from .pdf_page import printed_page  # it loads pikepdf, which other masters do without
+
+    inks = [name for name, lab in (settings.spots or {}).items() if lab is not None]
+    page = printed_page(path, settings.master_page, inks)
     press = _press(page.intent, path, settings)
     if press is None:
-        image = simulate(path, page) if page.spots or page.overprints else render_page(path, settings.master_page)
+        image = simulate(page) if page.spots or page.overprints else render_page(page)
         text = (
             "It has no CMYK output intent and was rendered in sRGB, so any CMYK in it is only roughly right: "
             f"give the press's profile with {option('master_profile')}."
         )
-        return _rgb_master(rgb_artwork_sheet(image, SRGB_MODEL), (Notice("pdf-in-srgb", text).about(path),), settings)
-    planes, alternates, dpi = separate(path, page, press.profile)
-    aims = _aims(path, alternates, settings)
+        warnings = Notice("pdf-in-srgb", text).about(path), *page.warnings
+        return _rgb_master(rgb_artwork_sheet(image, SRGB_MODEL), warnings, settings)
+    aims = _aims(path, [*page.spots, *page.die_lines], settings)
+    planes, alternates = separate(page, press.profile)
     spots = [
         Spot(name, cmyk, np.array(aims[name], float) if name in aims else page.spots.get(name))
         for name, cmyk in alternates.items()
         if aims.get(name, "") is not None
     ]
     press = replace(press, spots=tuple(spots))
-    sheet, plates = ink_sheet(str(path), [planes[ink] for ink in press.inks], dpi, press)
-    return Master(sheet, "artwork", (), plates=plates)
+    sheet, plates = ink_sheet(str(path), [planes[ink] for ink in press.inks], page.dpi, press)
+    return Master(sheet, "artwork", page.warnings, plates=plates)
 
 
-def _aims(path: FilePath, spots: Mapping[str, object], settings: InspectOptions) -> dict[str, object]:
+def _aims(path: FilePath, spots: Sequence[str], settings: InspectOptions) -> dict[str, object]:
     """The user's aims, under the names that the master uses."""
     names = {name.casefold(): name for name in spots}
     for name in settings.spots or {}:
         if name.casefold() not in names:
-            remedy = f"Choose from: {first_few(list(spots))}" if spots else f"Leave {option('spots')} out"
+            remedy = f"Choose from: {first_few(spots)}" if spots else f"Leave {option('spots')} out"
             raise UsageError(path, f"it has no spot colour {name!r}", remedy)
     return {names[name.casefold()]: lab for name, lab in (settings.spots or {}).items()}

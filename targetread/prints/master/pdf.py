@@ -1,16 +1,54 @@
-"""A page of a PDF file as a screen shows it."""
+"""A page of a PDF as it would print, and its rendering by PDFium."""
 
 import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 
-from ...errors import InputError, UsageError
+from ...arrays import Floats
+from ...errors import InputError
 from ...files import FilePath
 from ...images.image import Image
 from ...images.pdf.pdfium import opened_pdf, page_pixels
-from ...notices import option
+from ...notices import Notice
 
-RENDER_DPI, LONGEST_SIDE = 300, 12600
-"""Fine enough for text to keep its weight. A page longer than a B1 sheet is rendered more coarsely."""
+RENDER_DPI = 300
+"""Fine enough for text to keep its weight."""
+MAX_SIDE_PIXELS = 12600
+"""A page longer than a B1 sheet is rendered more coarsely."""
+MAX_SAMPLES = 1_000_000_000
+"""In all plates together: a B1 sheet in ten inks. With more, the page is rendered more coarsely."""
+
+
+@dataclass(frozen=True, eq=False)
+class PrintedPage:
+    name: str
+    data: bytes
+    """A PDF of this page alone, with one box, no UserUnit, and each spot colour under its `plate_name`."""
+    size_pt: tuple[float, float]
+    unit_pt: float
+    """The length of one unit in `data`."""
+    intent: bytes | None
+    """The profile of the output intent, if that is CMYK."""
+    spots: Mapping[str, Floats | None]
+    """Each spot colour, with the Lab of its solid where its alternate is Lab."""
+    die_lines: tuple[str, ...]
+    """The spot colours that were left out."""
+    overprints: bool
+    warnings: tuple[Notice, ...]
+
+    @property
+    def dpi(self) -> float:
+        width, height = (side / 72 for side in self.size_pt)
+        by_length = MAX_SIDE_PIXELS / max(width, height)
+        by_samples = math.sqrt(MAX_SAMPLES / (width * height * (4 + len(self.spots))))
+        return min(RENDER_DPI, math.floor(100 * min(by_length, by_samples)) / 100)
+
+
+def plate_name(index: int) -> str:
+    """For one of a page's spot colours. Ghostscript makes a file's name of it, which their own names may not suit."""
+    return f"Spot{index}"
 
 
 def is_pdf(path: FilePath) -> bool:
@@ -22,31 +60,15 @@ def is_pdf(path: FilePath) -> bool:
 
 
 def damaged(path: FilePath, error: Exception) -> InputError:
-    cause = f"it cannot be opened as a PDF: {str(error).removeprefix(f'{path}: ').rstrip('.')}"
+    detail = re.sub(r"^stream <.*?>:? ", "", str(error)).rstrip(".")  # pikepdf's name for an open file
+    cause = f"it cannot be opened as a PDF: {detail}"
     return InputError(path, cause, "Export it again, without a password")
 
 
-def page_index(path: FilePath, page: int | None, count: int) -> int:
-    """From a page that is counted from 1, and may be left out if there is only one."""
-    if not 1 <= (page if page is not None else count == 1) <= count:
-        raise UsageError(path, f"it has pages 1 to {count}", f"Name one of them with {option('master_page')}")
-    return (page or 1) - 1
-
-
-def render_dpi(length_pt: float) -> float:
-    return min(RENDER_DPI, math.floor(72 * LONGEST_SIDE / max(length_pt, 1) * 100) / 100)
-
-
-def render_page(path: FilePath, page: int | None) -> Image:
-    """The page in sRGB on white, cut to its trim box. Overprint and the output intent are ignored."""
+def render_page(page: PrintedPage) -> Image:
+    """The page in sRGB on white. Overprint and the output intent are ignored."""
     try:
-        with opened_pdf(Path(path)) as document:
-            index = page_index(path, page, len(document))
-            untrimmed = document[index]
-            if trim := untrimmed.get_trimbox(fallback_ok=False):
-                untrimmed.set_cropbox(*trim)
-            chosen = document[index]  # the size is fixed when a page is loaded
-            dpi = render_dpi(max(chosen.get_size()))
-            return Image(page_pixels(chosen, dpi), 255, str(path), dpi)
+        with opened_pdf(page.data) as document:
+            return Image(page_pixels(document[0], page.dpi * page.unit_pt), 255, page.name, page.dpi)
     except (RuntimeError, ValueError) as error:  # PdfiumError is a RuntimeError
-        raise damaged(path, error) from error
+        raise damaged(page.name, error) from error

@@ -14,6 +14,7 @@ from targetread.color.spaces import RGB_SPACES, SRGB
 from targetread.export.spaces import space_profile
 from targetread.models.decode import cmyk_to_xyz
 from targetread.prints.master import pdf
+from targetread.prints.master.pdf_page import printed_page
 
 CREAM = (90, 2, 13)
 
@@ -129,19 +130,19 @@ def test_a_pdf_page_is_a_master(booklet):
     result = tr.inspect_print(scanned(good_print()), booklet, master_page=2)
     assert (result.verdict, result.against) == ("pass", "artwork")
     assert any("output intent" in warning for warning in result.warnings)
-    assert pdf.render_page(booklet, 2).pixels.shape[:2] == pytest.approx((419.5 - 20, 595.3 - 20), abs=1)
+    assert pdf.render_page(printed_page(booklet, 2)).pixels.shape[:2] == pytest.approx((419.5 - 20, 595.3 - 20), abs=1)
 
 
 @pytest.mark.parametrize("page", [None, 0, 3])
 def test_the_page_of_a_longer_pdf_is_never_guessed(booklet, page):
     with pytest.raises(tr.UsageError, match="pages 1 to 2"):
-        pdf.render_page(booklet, page)
+        printed_page(booklet, page)
 
 
 def test_a_damaged_pdf_is_refused(booklet):
     booklet.write_bytes(booklet.read_bytes()[:200])
     with pytest.raises(tr.InputError, match="cannot be opened as a PDF"):
-        pdf.render_page(booklet, 1)
+        printed_page(booklet, 1)
 
 
 def test_artwork_without_a_black_allows_for_the_presss_and_says_so():

@@ -13,7 +13,7 @@ from simulator.press import press_profile
 from support.prints import printed, scanned_wide, sheet_of
 from targetread.images.pdf import pdfium
 from targetread.prints.master import ghostscript, pdf
-from targetread.prints.master.pdf_inks import read_inks
+from targetread.prints.master.pdf_page import printed_page
 
 
 def edited(path, change):
@@ -34,8 +34,9 @@ def seal():
 
 
 def test_the_plates_hold_the_pages_own_values_and_its_overprint(tea_pdf):
-    plates, spots, dpi = ghostscript.separate(tea_pdf, read_inks(tea_pdf, None), press_profile())
-    x, y = (round(value * dpi / 25.4) for value in (41, 64 - 7))
+    page = printed_page(tea_pdf, None)
+    plates, spots = ghostscript.separate(page, press_profile())
+    x, y = (round(value * page.dpi / 25.4) for value in (41, 64 - 7))
     assert [plate[y, x] / 255 for plate in plates.values()] == pytest.approx([0.35, 0.25, 1, 0, 0], abs=0.005)
     assert spots[SPOT_NAME] == pytest.approx([1, 0.5, 0, 0], abs=0.005)
 
@@ -54,7 +55,7 @@ def test_a_lab_alternate_is_the_aim(tmp_path, seal, kind):
             )
 
     path = edited(tmp_path / "lab.pdf", change)
-    assert read_inks(path, None).spots[SPOT_NAME] == pytest.approx([40, 20, -60])
+    assert printed_page(path, None).spots[SPOT_NAME] == pytest.approx([40, 20, -60])
     if kind == "exponential":
         result = tr.inspect_print(seal, path)
         assert (result.verdict, result.colors[0].aim) == ("fail", pytest.approx([40, 20, -60], abs=0.1))
@@ -77,7 +78,7 @@ def test_without_ghostscript_a_pdf_that_needs_it_is_unjudged(tea_pdf, seal, tmp_
     assert result.verdict == "unjudged"
     assert all(system in result.reason for system in ("apt install", "brew install", "Windows"))
     (tmp_path / "rgb.pdf").write_bytes(make_sheets.leaflet_pdf())
-    plain = read_inks(tmp_path / "rgb.pdf", None)
+    plain = printed_page(tmp_path / "rgb.pdf", None)
     assert (plain.intent, plain.spots, plain.overprints) == (None, {}, False)
 
 
@@ -97,7 +98,7 @@ def test_a_tiffs_spot_channel_is_refused(tmp_path, seal):
 def test_a_thread_waits_while_another_is_in_pdfium(tea_pdf):
     with ThreadPoolExecutor(4) as pool:
         with pdfium.opened_pdf(tea_pdf):
-            pages = [pool.submit(pdf.render_page, tea_pdf, None) for _ in range(8)]
+            pages = [pool.submit(pdf.render_page, printed_page(tea_pdf, None)) for _ in range(8)]
             with pytest.raises(TimeoutError):
                 pages[0].result(timeout=0.3)
         assert len({page.result().pixels.tobytes() for page in pages}) == 1
