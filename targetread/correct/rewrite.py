@@ -155,6 +155,9 @@ class Rewrite:
             self._warn("tags-lost", text, tags=lost)
         if source.format == "raw" and not source.main.tags.fields:
             self._warn("no-exif", "No EXIF could be read from this kind of RAW file, so the output has none.")
+        if names := ", ".join(source.left_out + (source.own_metadata if chosen != source.format else ())):
+            text = f"Some of the file has no place in the {title}, and was left out: {names}."
+            self._warn("metadata-left-out", text, names=names)
         if chosen == source.format:
             return
         if (count := len(pictures(source.pages))) > 1:
@@ -164,9 +167,6 @@ class Rewrite:
         if small := len(small_pages(source.pages)):
             text = f"A {title} holds one page, so {small} more, much smaller, had to be left out."
             self._warn("small-pages-left-out", text, pages=small)
-        if names := ", ".join(source.own_metadata):
-            text = f"A {title} has no place for some of the file, which was left out: {names}."
-            self._warn("metadata-left-out", text, names=names)
 
     def write(self, stream: BinaryIO, chosen: Format) -> None:
         self._note_losses(chosen)

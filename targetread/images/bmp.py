@@ -10,14 +10,18 @@ from PIL.BmpImagePlugin import BmpImageFile
 
 from ..arrays import Pixels
 from ..color.spaces import ToneCurve
+from .leftovers import trailer_names
 from .limits import damaged
 from .metadata.blocks import with_blocks, with_resolution
 from .metadata.declared import SRGB_ENCODING, DeclaredEncoding, named
 from .metadata.directory import Directory
-from .page import ALPHA, PALETTE_NOTE, Source
+from .page import ALPHA, PALETTE_NOTE, Page, Source
 from .whole import Claim, read_whole, whole_page
 
 _FILE_HEADER = 14
+_BITS_AT = 14  # in the header, the bits to a pixel
+_OLD_HEADER = 12  # the length of the first version's
+_OLD_BITS_AT = 10
 _COLOR_FIELDS = struct.Struct("<56x4s9i3I")  # from version 4 of the header: the kind of space, primaries, gammas
 _PROFILE_FIELDS = struct.Struct("<112xII")  # from version 5
 # The kinds of colour space, whose names are stored backward.
@@ -47,6 +51,15 @@ def _profile(header: bytes, data: bytes) -> bytes:
     return data[_FILE_HEADER + offset : _FILE_HEADER + offset + length]
 
 
+def _end(header: bytes, data: bytes, page: Page) -> int:
+    """Where the pixels and any profile end. Many writers state the file's size too small, or not at all."""
+    stated, pixels_start = struct.unpack_from("<2xI4xI", data)
+    bits = header[_OLD_BITS_AT if len(header) == _OLD_HEADER else _BITS_AT]
+    row_bytes = -(-page.width * bits // 32) * 4
+    profile_end = _FILE_HEADER + sum(_PROFILE_FIELDS.unpack_from(header)) if _profile(header, data) else 0
+    return int(max(stated, pixels_start + page.height * row_bytes, profile_end))
+
+
 def open_bmp(name: str, stream: BinaryIO) -> Source:
     data = read_whole(name, stream)
     file = BmpImageFile(io.BytesIO(data))
@@ -63,4 +76,4 @@ def open_bmp(name: str, stream: BinaryIO) -> Source:
     tags = with_blocks(Directory(), b"", b"", _profile(header, data))
     tags = with_resolution(tags, *(round(dpi, 1) for dpi in file.info.get("dpi", (0, 0))))
     page = replace(page, tags=tags, declared=_encoding(header), notes=(PALETTE_NOTE,) * (file.mode == "P"))
-    return Source(name, "bmp", (page,), page)
+    return Source(name, "bmp", (page,), page, own_metadata=trailer_names(memoryview(data)[_end(header, data, page) :]))

@@ -12,7 +12,7 @@ import pi_heif
 
 from ..arrays import Pixels
 from ..notices import Notice
-from .boxes import Box, boxes
+from .boxes import Box, boxes, unread_names
 from .hevc import states_limited_range
 from .metadata.blocks import with_blocks
 from .metadata.declared import from_code_points
@@ -126,4 +126,5 @@ def open_heif(name: str, stream: BinaryIO) -> Source:
         coding="either",
         notes=(FIRST_PICTURE_ONLY,) * several + (_UNCROPPED,) * (is_avif and b"clap" in dict(properties)),
     )
-    return Source(name, "heif", (page,), page, own_metadata=_attachments(info, meta[b"iinf"]))
+    own = _attachments(info, meta[b"iinf"]) + unread_names(data, b"mdat", (b"meta", b"mdat", b"moov"))
+    return Source(name, "heif", (page,), page, own_metadata=own)

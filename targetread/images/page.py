@@ -100,6 +100,8 @@ class Source:
     raw_decoding: dict[str, str] = field(default_factory=dict)
     own_metadata: tuple[str, ...] = ()
     """The names of the parts that no other format has a place for."""
+    left_out: tuple[str, ...] = ()
+    """The names of the parts that no output keeps, even in this format."""
     turned: int = 1
     """The EXIF orientation that the decoder has already applied to the pages, as LibRaw does."""
     raw_facts: dict[str, str] = field(default_factory=dict)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Pixels
 from ..text import decode_text
+from .leftovers import TRAILER_SAMPLE_BYTES, trailer_names
 from .limits import MAX_CHANNELS, check_size, damaged
 from .metadata.blocks import with_text
 from .metadata.directory import Directory
@@ -62,7 +63,8 @@ def _decode_text(kind: int, body: bytes, claim: Claim, top: int) -> Pixels:
     return samples[:count].astype(claim.dtype).reshape(claim.height, claim.width, -1)
 
 
-def _binary_page(name: str, stream: BinaryIO, header: bytes, claim: Claim) -> Page:
+def _binary_page(name: str, stream: BinaryIO, header: bytes, claim: Claim) -> tuple[Page, bytes]:
+    """The page, and the start of what follows it unless that is another picture."""
     width, height, bitmap = claim.width, claim.height, header[1] in _BITMAP_KINDS
     check_size(name, width, height)
     channels = COLOR_CHANNELS[claim.color] + len(claim.extras)
@@ -71,7 +73,8 @@ def _binary_page(name: str, stream: BinaryIO, header: bytes, claim: Claim) -> Pa
     if end > stream.seek(0, 2):
         raise damaged(name, "it holds fewer pixels than it claims")
     stream.seek(end)
-    notes = (FIRST_PICTURE_ONLY,) if stream.read(8).lstrip().startswith(b"P") else ()
+    trailer = stream.read(TRAILER_SAMPLE_BYTES)
+    notes = (FIRST_PICTURE_ONLY,) if re.match(rb"\s*P[1-7]", trailer) else ()
 
     def decode(data: bytes) -> Pixels:
         if bitmap:
@@ -84,17 +87,19 @@ def _binary_page(name: str, stream: BinaryIO, header: bytes, claim: Claim) -> Pa
             stream.seek(len(header) + top * row_bytes)
             yield partial(decode, stream.read(min(rows, height - top) * row_bytes))
 
-    return Page(height, width, claim.dtype, claim.color, claim.extras, 1, rows, bands, notes=notes)
+    page = Page(height, width, claim.dtype, claim.color, claim.extras, 1, rows, bands, notes=notes)
+    return page, b"" if notes else trailer
 
 
 def open_pnm(name: str, stream: BinaryIO) -> Source:
     stream.seek(0)
     header, claim, top = _parse(stream.read(MAX_HEADER_BYTES))
+    trailer = b""
     if header[1] in _TEXT_KINDS:
         body = read_whole(name, stream)[len(header) :]
         page = whole_page(name, len(body), claim, partial(_decode_text, header[1], body, claim, top))
     else:
-        page = _binary_page(name, stream, header, claim)
+        page, trailer = _binary_page(name, stream, header, claim)
     comments = b"\n".join(comment[1:].strip() for comment in re.findall(_COMMENT, header))
     page = replace(page, full_scale=top, tags=with_text(Directory(), Tag.DESCRIPTION, decode_text(comments)))
-    return Source(name, "pnm", (page,), page)
+    return Source(name, "pnm", (page,), page, own_metadata=trailer_names(trailer))

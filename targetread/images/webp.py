@@ -7,6 +7,7 @@ from typing import BinaryIO
 
 import imagecodecs
 
+from .leftovers import part_names, trailer_names
 from .metadata.blocks import with_blocks
 from .metadata.directory import parse_exif
 from .page import ALPHA, Source
@@ -62,5 +63,6 @@ def open_webp(name: str, stream: BinaryIO) -> Source:
         coding="lossy" if b"VP8 " in chunks else "either",
         notes=(FIRST_PICTURE_ONLY,) if b"ANIM" in chunks else (),
     )
-    own = sorted(f"{kind.decode('latin-1')!r} chunk" for kind in chunks.keys() - _KNOWN_CHUNKS)
-    return Source(name, "webp", (page,), page, own_metadata=tuple(own))
+    trailer = memoryview(data)[8 + int.from_bytes(data[4:8], "little") :]
+    own = part_names(chunks.keys() - _KNOWN_CHUNKS, "chunk") + trailer_names(trailer)
+    return Source(name, "webp", (page,), page, own_metadata=own)

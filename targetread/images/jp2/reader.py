@@ -1,6 +1,7 @@
 """Opening a JPEG 2000 file (ISO/IEC 15444-1, annex I) or a bare codestream (annex A)."""
 
 import math
+import re
 import struct
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -11,7 +12,7 @@ import imagecodecs
 from ...arrays import Pixels
 from ...color.spaces import RGB_SPACES
 from ...errors import InputError
-from ..boxes import Box, box, boxes
+from ..boxes import Box, box, boxes, unread_names
 from ..limits import damaged
 from ..metadata.blocks import INCHES_PER_METRE, iptc_resource, with_blocks, with_resolution
 from ..metadata.declared import SRGB_ENCODING, DeclaredEncoding, named
@@ -26,6 +27,7 @@ IPTC_UUID = bytes.fromhex("33c7a4d2b81d4723a0baf1a3e097ad38")
 PHOTOSHOP_UUID = bytes.fromhex("2c4c0100850440b9a03e562148d6dfeb")
 _ADOBE_EXIF_UUID = bytes.fromhex("0537cdab9d0c4431a72afa561f2a113e")
 _TAG_UUIDS = (EXIF_UUID, _ADOBE_EXIF_UUID, XMP_UUID, IPTC_UUID, PHOTOSHOP_UUID)
+_STRUCTURE_BOXES = (b"jP  ", b"rreq", b"jp2h", b"jpch", b"jplh", b"jp2c")
 _METADATA_BOXES = {b"xml ": "XML", b"uuid": "UUID", b"uinf": "UUID", b"jp2i": "rights", b"asoc": "association"}
 
 # How a colour space is stated.
@@ -45,6 +47,10 @@ _CHANNEL_KINDS = {1: ALPHA, 2: PREMULTIPLIED_ALPHA}
 _SIZE = struct.Struct(">4s4x8IH")
 _START = b"\xff\x4f\xff\x51"
 _END = b"\xff\xd9"
+_COMMENT = b"\xff\x64"
+_FIRST_TILE = b"\xff\x90"
+_MAX_HEADER_MARKERS = 1000  # a header has about ten
+_ENCODER_NOTE = re.compile(rb"Created by|Creator: |Kakadu-|Kdu-|OpenJPH|Lavc")  # which is not the user's
 _SIGNED = 0x80
 _TILE_BYTES = 14  # the two markers that every tile has
 
@@ -60,6 +66,19 @@ def _size(name: str, code: memoryview) -> tuple[int, int, bytes]:
     if tiles * _TILE_BYTES > len(code):
         raise damaged(name, "it holds fewer pixels than it claims")
     return right - left, bottom - top, bytes(code[_SIZE.size : _SIZE.size + 3 * count : 3])
+
+
+def _comment_names(code: memoryview) -> tuple[str, ...]:
+    """For a comment in the codestream's main header, which coding the picture anew does not keep."""
+    start = 2  # past the opening marker, which has no length
+    for _ in range(_MAX_HEADER_MARKERS):
+        marker, length = code[start : start + 2], int.from_bytes(code[start + 2 : start + 4])
+        if marker == _FIRST_TILE or not length:
+            break
+        if marker == _COMMENT and not _ENCODER_NOTE.match(code[start + 6 : start + 2 + length]):
+            return ("a comment in the codestream",)
+        start += 2 + length
+    return ()
 
 
 def _claim(name: str, code: memoryview, header: Mapping[bytes, memoryview], color: Color | None) -> Claim:
@@ -104,7 +123,8 @@ def _page(name: str, code: memoryview, header: Mapping[bytes, memoryview], claim
 
 
 def open_jp2(name: str, stream: BinaryIO) -> Source:
-    parts = boxes(read_whole(name, stream), needed=b"jp2c")
+    data = read_whole(name, stream)
+    parts = boxes(data, needed=b"jp2c")
     codes = [content for kind, content in parts if kind == b"jp2c"]
     inner = boxes(dict(parts).get(b"jp2h", b""))
     header = dict(inner)
@@ -125,13 +145,14 @@ def open_jp2(name: str, stream: BinaryIO) -> Source:
     own = [(kind, content) for kind, content in parts if kind in _METADATA_BOXES and content[:16] not in _TAG_UUIDS]
     kept = tuple((kind, bytes(content)) for kind, content in (*inner, *own))
     names = sorted({f"{_METADATA_BOXES[kind]} box" for kind, _ in own})
-    return Source(name, "jp2", (page,), page, kept, own_metadata=tuple(names))
+    left_out = unread_names(data, b"jp2c", [*_STRUCTURE_BOXES, *_METADATA_BOXES]) + _comment_names(codes[0])
+    return Source(name, "jp2", (page,), page, kept, own_metadata=tuple(names), left_out=left_out)
 
 
 def open_codestream(name: str, stream: BinaryIO) -> Source:
     code = memoryview(read_whole(name, stream))
     page = _page(name, code, {}, _claim(name, code, {}, None), 0)
-    return Source(name, "j2k", (page,), page)
+    return Source(name, "j2k", (page,), page, left_out=_comment_names(code))
 
 
 def own_boxes(source: Source) -> list[tuple[bytes, bytes]]:

@@ -36,6 +36,8 @@ def _own_metadata(parts: Sequence[Segment], tags: Directory) -> tuple[str, ...]:
         part for part in parts if jpeg_segments.is_metadata(part) and not any(is_kind(part, kind) for kind in known)
     ]
     names = {f"APP{marker[0] - 0xE0}" for marker, _ in others if marker != COMMENT}
+    singles = {"EXIF": jpeg_segments.EXIF, "XMP": jpeg_segments.XMP}
+    names |= {f"a second {name} segment" for name, kind in singles.items() if len(set(contents(parts, kind))) > 1}
     # A comment becomes the description, but only where there is none.
     comments = (decode_text(text.strip(b"\0").strip()) for text in contents(parts, (COMMENT, b"")))
     if any(comment not in tags.text(Tag.DESCRIPTION) for comment in comments):

@@ -11,7 +11,8 @@ import numpy as np
 from ...arrays import Pixels
 from ...color.spaces import SRGB
 from ...notices import Notice
-from ..boxes import Box, boxes
+from ..boxes import Box, boxes, unread_names
+from ..leftovers import part_names
 from ..metadata.blocks import with_blocks
 from ..metadata.declared import SRGB_ENCODING
 from ..metadata.directory import parse_exif
@@ -27,6 +28,7 @@ MAX_METADATA_BYTES = 16 << 20
 
 _BARE = b"\xff\x0a"
 _OWN_BOXES = {b"jumb": "JUMBF box", b"jhgm": "HDR gain map"}
+_READ_BOXES = (b"JXL ", b"jxll", b"jxli", b"jxlc", b"jxlp", b"jbrd", b"Exif", b"xml ", b"brob", *_OWN_BOXES)
 _NO_PROFILE = Notice(
     "profile-unreadable",
     "The JPEG XL has an ICC profile that the decoder does not give, so its values were read as if it had none.",
@@ -96,4 +98,7 @@ def open_jxl(name: str, stream: BinaryIO) -> Source:
     )
     own = [title for kind, title in _OWN_BOXES.items() if kind in kinds]
     own += ["its further channels, which the decoder does not give"] * bool(header.other_channels)
+    if not data.startswith(_BARE):
+        packed = {bytes(content[:4]) for kind, content in parts if kind == b"brob"}.difference(_READ_BOXES)
+        own += unread_names(data, b"jxlc", _READ_BOXES) + part_names(packed, "box")
     return Source(name, "jxl", (page,), page, own_metadata=tuple(own))

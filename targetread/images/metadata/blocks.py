@@ -1,5 +1,6 @@
 """Metadata that each format keeps in its own way, to and from the TIFF tags that hold it."""
 
+import re
 import struct
 from collections.abc import Iterator
 
@@ -7,6 +8,7 @@ from .directory import ASCII, BYTE, LONG, RATIONAL, SHORT, UNDEFINED, Directory
 from .tags import Tag
 from .xmp import ATTACHMENTS, without_properties
 
+_ATTACHED_WITHIN = re.compile(rb"G(Depth|Image|Audio):Data")  # a depth map or a sound that lies in the XMP itself
 IPTC_RESOURCE = 0x0404
 INCHES_PER_METRE = 1 / 0.0254
 _INCH = 2
@@ -48,7 +50,8 @@ def resources(block: bytes) -> Iterator[tuple[int, bytes, bytes]]:
 
 def with_blocks(tags: Directory, xmp: bytes, photoshop: bytes, profile: bytes) -> Directory:
     """Tags go to other formats, and what is attached to the picture does not, so the XMP no longer speaks of it."""
-    xmp = without_properties(xmp, ATTACHMENTS)
+    if not _ATTACHED_WITHIN.search(xmp):
+        xmp = without_properties(xmp, ATTACHMENTS)
     iptc = next((content for number, content, _ in resources(photoshop) if number == IPTC_RESOURCE), b"")
     others = b"".join(whole for number, _, whole in resources(photoshop) if number != IPTC_RESOURCE)
     blocks = (Tag.XMP, BYTE, xmp), (Tag.IPTC, LONG, iptc), (Tag.PHOTOSHOP, BYTE, others)

@@ -14,6 +14,7 @@ from ...arrays import Pixels
 from ...errors import InputError
 from ..formats import PNG_SIGNATURE
 from ..inflate import Drain, inflate
+from ..leftovers import TRAILER_SAMPLE_BYTES, part_names, trailer_names
 from ..limits import MAX_LOADED_PIXELS, MAX_PIXELS, check_size, damaged
 from ..metadata.blocks import INCHES_PER_METRE, iptc_resource, with_blocks, with_resolution, with_text
 from ..metadata.declared import from_png
@@ -45,6 +46,11 @@ TEXT_TAGS = {
     b"Source": Tag.MODEL,
 }
 RAW_PROFILE = b"Raw profile type "
+_RAW_PROFILES = (b"exif", b"APP1", b"iptc", b"8bim", b"xmp", b"icc", b"icm")  # those that other formats hold too
+COLOR_CHUNKS = (b"iCCP", b"sRGB", b"gAMA", b"cHRM", b"cICP", b"mDCV", b"cLLI")
+PIXEL_CHUNKS = (b"IHDR", b"PLTE", b"tRNS", b"bKGD", b"sBIT", b"hIST", b"sPLT")
+INDEX_CHUNKS = (b"iDOT", b"acTL", b"fcTL", b"fdAT")  # Apple's offsets into the pixels, and the frames of an animation
+_KNOWN_CHUNKS = (*COLOR_CHUNKS, *PIXEL_CHUNKS, *INDEX_CHUNKS, *TEXT_CHUNKS, b"eXIf", b"pHYs", b"tIME")
 
 MAX_METADATA_BYTES = 64 << 20
 """Of all ancillary chunks, and of each when unpacked. A large profile has 3 MB."""
@@ -120,11 +126,12 @@ def _own_metadata(parts: Sequence[Chunk], tags: Directory) -> tuple[str, ...]:
         if (keyword := keyword_of(part)) not in (b"", XMP_KEYWORD)
         and (keyword not in kept or text_of(part).strip().decode(errors="replace") not in kept[keyword])
     }
-    return tuple(sorted(keyword.decode("latin-1") for keyword in keywords if not keyword.startswith(RAW_PROFILE)))
+    texts = sorted(keyword.decode("latin-1") for keyword in keywords - {RAW_PROFILE + kind for kind in _RAW_PROFILES})
+    return (*texts, *part_names({kind for kind, _ in parts}.difference(_KNOWN_CHUNKS), "chunk"))
 
 
-def _scan(name: str, stream: BinaryIO) -> tuple[list[Chunk], list[tuple[int, int]]]:
-    """Every chunk but the pixels' with its content, and the offset and length of those."""
+def _scan(name: str, stream: BinaryIO) -> tuple[list[Chunk], list[tuple[int, int]], bytes]:
+    """Every chunk but the pixels' with its content, the offset and length of those, and what follows the end."""
     size, offset, held = stream.seek(0, 2), len(PNG_SIGNATURE), 0
     parts: list[Chunk] = []
     spans: list[tuple[int, int]] = []
@@ -132,7 +139,8 @@ def _scan(name: str, stream: BinaryIO) -> tuple[list[Chunk], list[tuple[int, int
         stream.seek(offset)
         length, kind = struct.unpack(">I4s", stream.read(8).ljust(8))
         if kind == b"IEND":
-            return parts, spans
+            stream.seek(offset + 12)
+            return parts, spans, stream.read(TRAILER_SAMPLE_BYTES)
         if offset + 12 + length > size:
             raise damaged(name, "the file ends before the picture does")
         if kind == b"IDAT":
@@ -172,7 +180,7 @@ def _read_bands(header: bytes, pieces: Iterator[bytes], rows: int) -> Iterator[B
 
 
 def open_png(name: str, stream: BinaryIO) -> Source:
-    parts, spans = _scan(name, stream)
+    parts, spans, trailer = _scan(name, stream)
     chunks = dict(parts)
     if len(header := chunks.get(b"IHDR", b"")) != HEADER.size or header[9] not in _SAMPLES:
         raise damaged(name, "its header is malformed")
@@ -205,4 +213,5 @@ def open_png(name: str, stream: BinaryIO) -> Source:
         stored=lambda: (_pieces(stream, [span]) for span in spans),
         notes=(PALETTE_NOTE,) * (kind == PALETTE) + (FIRST_PICTURE_ONLY,) * (b"acTL" in chunks),
     )
-    return Source(name, "png", (page,), page, tuple(parts), own_metadata=_own_metadata(parts, page.tags))
+    own = _own_metadata(parts, page.tags)
+    return Source(name, "png", (page,), page, tuple(parts), own_metadata=own, left_out=trailer_names(trailer))

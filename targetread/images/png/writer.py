@@ -18,11 +18,18 @@ from ..page import Page, Source
 from ..sink import Picture
 from ..whole import FIRST_PICTURE_ONLY
 from . import reader
-from .reader import RAW_PROFILE, Chunk, chunk, keyword_of, raw_profile_of, text_of
+from .reader import (
+    COLOR_CHUNKS,
+    INDEX_CHUNKS,
+    PIXEL_CHUNKS,
+    RAW_PROFILE,
+    Chunk,
+    chunk,
+    keyword_of,
+    raw_profile_of,
+    text_of,
+)
 
-_COLOR_CHUNKS = (b"iCCP", b"sRGB", b"gAMA", b"cHRM", b"cICP", b"mDCV", b"cLLI")
-_PIXEL_CHUNKS = (b"IHDR", b"PLTE", b"tRNS", b"bKGD", b"sBIT", b"hIST", b"sPLT")
-_INDEX_CHUNKS = (b"iDOT", b"acTL", b"fcTL", b"fdAT")  # Apple's offsets into the pixels, and the frames of an animation
 _EXIF_PREFIX = b"Exif\0\0"
 _SUB_FILTER, _AVERAGE_FILTER = 1, 3
 _ZLIB_HEADER, _LAST_BLOCK = b"\x78\x01", b"\x03\x00"
@@ -63,7 +70,7 @@ def _kept_metadata(parts: Sequence[Chunk], profile: EmbeddedProfile) -> list[Chu
             kept.append(part if changed == data else _raw_profile_chunk(kind, changed))
     if profile.recipe and not {reader.XMP_KEYWORD, RAW_PROFILE + b"xmp"} & set(map(keyword_of, parts)):
         kept.append(_xmp_chunk(profile.xmp(b"")))
-    return [part for part in kept if part[0] not in (*_COLOR_CHUNKS, *_PIXEL_CHUNKS, *_INDEX_CHUNKS)]
+    return [part for part in kept if part[0] not in (*COLOR_CHUNKS, *PIXEL_CHUNKS, *INDEX_CHUNKS)]
 
 
 def _new_metadata(tags: Directory) -> tuple[list[Chunk], list[Notice]]:
@@ -95,7 +102,7 @@ def _start(stream: BinaryIO, source: Source, profile: EmbeddedProfile, pixel_chu
 
 def copy_picture(stream: BinaryIO, source: Source, profile: EmbeddedProfile) -> list[Notice]:
     assert source.main.stored
-    warnings = _start(stream, source, profile, [part for part in source.parts if part[0] in _PIXEL_CHUNKS])
+    warnings = _start(stream, source, profile, [part for part in source.parts if part[0] in PIXEL_CHUNKS])
     stream.writelines(chunk(b"IDAT", piece) for pieces in source.main.stored() for piece in pieces)
     stream.write(chunk(b"IEND", b""))
     return warnings

@@ -26,6 +26,10 @@ _JPEG_XL = 52546
 _FLOAT_SAMPLES = 3
 _SEPARATE_PLANES = 2
 _PREVIEW = 1  # the bit of the subfile type
+_ATTACHED_PICTURES = {4: "a transparency mask", 8: "a depth map", 16: "an enhanced picture", 0x10004: "a semantic mask"}
+"""By subfile type."""
+_ATTACHED_DATA = {50740: "the maker's private data", 50828: "the original RAW file"}
+"""By tag."""
 _WARM_LIGHTS = (3, 17, 24)  # EXIF's tungsten, illuminant A and studio tungsten
 _MAX_DIRECTORIES = 16  # in the chain, and under the first; a scanner writes three or four
 _SCANNER_NAMES = re.compile(r"scan|silverfast|lasersoft|perfection|opticfilm|flextight", re.IGNORECASE)
@@ -39,6 +43,8 @@ class Dng:
     """The directory of the full-size sensor data."""
     infrared: tuple[Directory, ...]
     """A scanner's grey pages."""
+    others: tuple[Directory, ...]
+    """Every directory but the sensor's, the previews too."""
 
     @property
     def size(self) -> tuple[int, int]:
@@ -114,6 +120,14 @@ class Dng:
         numbers = second if second and self.first.number(DngTag.ILLUMINANT_2) not in _WARM_LIGHTS else first
         balance = self.first.numbers(DngTag.ANALOG_BALANCE) or [1, 1, 1]
         return np.diag(balance) @ np.reshape(numbers, (3, 3)) if (len(numbers), len(balance)) == (9, 3) else None
+
+    @property
+    def attachments(self) -> tuple[str, ...]:
+        """The names of what a developed picture does not carry on, previews apart."""
+        copied = {each.offset for each in self.infrared} if self.is_scan else set()
+        kinds = [int(each.number(Tag.SUBFILE_TYPE)) for each in self.others if each.offset not in copied]
+        pictures = {_ATTACHED_PICTURES.get(kind, "a further picture") for kind in kinds if not kind & _PREVIEW}
+        return (*sorted(pictures), *(name for tag, name in _ATTACHED_DATA.items() if tag in self.first.fields))
 
     def gain_maps(self, tag: DngTag) -> list[GainMap]:
         listed = [] if self.is_lossy else opcodes(self.sensor.data(tag))
@@ -207,4 +221,5 @@ def find_dng(stream: BinaryIO, first: Directory) -> Dng | None:
     has_color = sensor.number(Tag.SAMPLES_PER_PIXEL, 1) >= 3
     same_size = [each for each in directories if _size(each) == _size(sensor)]
     infrared = [each for each in (*full, *same_size) if has_color and _is_grey(each)]
-    return Dng(stream, first, sensor, tuple({each.offset: each for each in infrared}.values()))
+    others = tuple(each for each in directories if each is not sensor)
+    return Dng(stream, first, sensor, tuple({each.offset: each for each in infrared}.values()), others)

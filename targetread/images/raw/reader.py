@@ -293,6 +293,7 @@ def open_raw(name: str, stream: BinaryIO, wanted: Mapping[str, str]) -> Source:
         (page, *infrared),
         page,
         raw_decoding=decoding,
+        own_metadata=dng.attachments if dng else (),
         raw_facts=_facts(dng, developed),
         saturation=developed.saturation,
         turned=developed.orientation,

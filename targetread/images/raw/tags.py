@@ -17,7 +17,9 @@ from ..metadata.tags import Tag
 _DESCRIPTIVE_TAGS = {
     *(Tag.DESCRIPTION, Tag.MAKE, Tag.MODEL, Tag.SOFTWARE, Tag.DATE_TIME, Tag.ARTIST, Tag.COPYRIGHT, Tag.RATING),
     *(Tag.X_RESOLUTION, Tag.Y_RESOLUTION, Tag.RESOLUTION_UNIT, Tag.EXPOSURE_TIME, Tag.F_NUMBER, Tag.ISO),
-    *(Tag.XMP, Tag.IPTC, Tag.EXIF, Tag.GPS),
+    *(Tag.XMP, Tag.IPTC, Tag.PHOTOSHOP, Tag.EXIF, Tag.GPS),
+    *(269, 285, 316),  # the names of the document, the page and the computer
+    *range(40091, 40096),  # Windows' title, comment, author, keywords and subject
 }
 """The rest describe the sensor data or the preview. Orientation goes too, since the picture is turned upright."""
 # In the EXIF directory.

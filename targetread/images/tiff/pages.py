@@ -30,6 +30,14 @@ def _is_marked(page: Page, bits: int) -> bool:
     return bool(int(page.tags.number(Tag.SUBFILE_TYPE)) & bits)
 
 
+def is_reduced(page: Page) -> bool:
+    return _is_marked(page, _REDUCED)
+
+
+def is_thumbnail(page: Page) -> bool:
+    return is_reduced(page) and max(_size(page)) <= MAX_THUMBNAIL_SIDE
+
+
 def _is_numbered(page: Page) -> bool:
     """Whether its writer calls it a page of a document."""
     return _is_marked(page, _OF_DOCUMENT) or Tag.PAGE_NUMBER in page.tags.fields
@@ -44,7 +52,7 @@ def _area(page: Page) -> int:
 
 
 def _unmarked(pages: Sequence[Page]) -> list[Page]:
-    return [page for page in pages if not _is_marked(page, _REDUCED)]
+    return [page for page in pages if not is_reduced(page)]
 
 
 def pictures(pages: Sequence[Page]) -> list[Page]:

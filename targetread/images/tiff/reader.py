@@ -14,11 +14,12 @@ from ..floats import declared_scale
 from ..limits import MAX_CHANNELS, MAX_PAGES, check_size, damaged
 from ..metadata.directory import DirectoryReader
 from ..metadata.jpeg_segments import SIGNATURE, is_lossless
+from ..metadata.tags import Tag
 from ..page import COLOR_CHANNELS, OTHER_CHANNEL, Band, Coding, Color, Page, Source, Storage, inverted, with_palette
 from ..whole import check_claim
 from .bands import TiffBands
 from .libtiff import decode_as_rgb
-from .pages import pictures
+from .pages import is_reduced, is_thumbnail, pictures
 
 # Photometric interpretations.
 _WHITE_IS_ZERO = 0
@@ -148,10 +149,23 @@ def open_tiff_page(name: str, stream: BinaryIO, index: int) -> Source:
     return Source(name, "tiff", (first, page), pictures((page, *page.subpages))[0], big=tiff.is_bigtiff)
 
 
+def _own_metadata(pages: tuple[Page, ...], main: Page) -> tuple[str, ...]:
+    """Pages that are pictures in their own right are not among these: a writer counts them."""
+    beside = [level for page in pages for level in page.subpages] + [page for page in pages if is_reduced(page)]
+    found = {
+        "Photoshop layers": Tag.PHOTOSHOP_LAYERS in main.tags.fields,
+        "a pyramid or further pictures": any(level is not main and not is_thumbnail(level) for level in beside),
+    }
+    return tuple(name for name, is_there in found.items() if is_there)
+
+
 def open_tiff(name: str, stream: BinaryIO) -> Source:
     reader, tiff = _opened(stream)
     pages = tuple(_pages(name, stream, reader, tiff.pages))
     if not pages or pages[-1].tags.following:
         raise damaged(name, f"page {len(pages) + 1} is missing")
     main = pictures(tuple(level for page in pages for level in (page, *page.subpages)))[0]
-    return Source(name, "tiff", pages, main, big=tiff.is_bigtiff)
+    deeper = any(Tag.SUB_DIRECTORIES in level.tags.fields for page in pages for level in page.subpages)
+    left_out = ("pictures beneath a page's own sub-pages",) if deeper else ()
+    own = _own_metadata(pages, main)
+    return Source(name, "tiff", pages, main, big=tiff.is_bigtiff, own_metadata=own, left_out=left_out)
