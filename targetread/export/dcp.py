@@ -6,7 +6,7 @@ It holds matrices and a HueSatMap for each light, and on request the natural loo
 import io
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from ..files import FilePath
 from ..fitting.illuminant import estimate_light
 from ..images.metadata.directory import ASCII, LONG, SHORT, Directory, DirectoryWriter
 from ..images.raw.dng_tags import DngTag
-from ..images.raw.facts import CAMERA_NAME
+from ..images.raw.facts import CAMERA_NAME, UNIT_SIGNATURE, unit_matrices
 from ..models.grey_axis import grey_axis
 from ..models.light import Light
 from ..models.model import Model
@@ -67,10 +67,40 @@ def _calibration(model: Model) -> _Calibration:
     forward = forward_matrix(probes)
     table = hue_sat_map(balanced, forward)
     to_device = np.diag(grey_axis(model).white) @ np.linalg.inv(forward) @ bradford(light.xyz)
-    to_device /= (to_device @ D50 / 100).max()  # D50 just saturates one channel, as the specification has it
     gaps = errors(through_map(table, probes.rgb @ forward.T), probes.xyz)
     remedy = "A DCP treats every exposure alike, so fit the model neither for a fixed light nor with a tone curve"
-    return _Calibration(light, to_device, forward / 100, table, departure(gaps, probes, remedy))
+    return _Calibration(light, _normalised(to_device), forward / 100, table, departure(gaps, probes, remedy))
+
+
+def _without_unit(calibration: _Calibration, unit: Floats) -> _Calibration:
+    """For a developer that multiplies by `unit`, a DNG's AnalogBalance and CameraCalibration, which the model holds.
+
+    It balances the white after undoing `unit`, so the forward matrix changes only if that mixes the channels.
+    """
+    white = calibration.color_matrix @ calibration.light.xyz
+    rebalancing = np.diag(1 / white) @ unit @ np.diag(np.linalg.solve(unit, white))
+    color_matrix = _normalised(np.linalg.solve(unit, calibration.color_matrix))
+    return replace(calibration, color_matrix=color_matrix, forward_matrix=calibration.forward_matrix @ rebalancing)
+
+
+def _normalised(to_device: Floats) -> Floats:
+    """So that D50 just saturates one channel, as the specification has it."""
+    return to_device / (to_device @ D50 / 100).max()
+
+
+def _for_developers(models: Sequence[Model]) -> tuple[list[_Calibration], str]:
+    """The calibrations from warm to cool, and the signature under which a developer applies the DNG's own."""
+    pairs = sorted(((model, _calibration(model)) for model in models), key=lambda pair: pair[1].light.kelvin)
+    stating = [model for model in models if unit_matrices(model.capture) is not None]
+    if not stating:
+        return [calibration for _, calibration in pairs], ""
+    calibrations = []
+    # A developer pairs the profile's first light with the DNG's first calibration, whatever light that was for.
+    for index, (model, calibration) in enumerate(pairs):
+        units = unit_matrices((model if model in stating else stating[0]).capture)
+        assert units is not None
+        calibrations.append(_without_unit(calibration, units[index]))
+    return calibrations, stating[0].capture.settings.get(UNIT_SIGNATURE, "")
 
 
 def _camera_of(model: Model) -> str:
@@ -101,10 +131,14 @@ def _with_matrix(tags: Directory, tag: int, matrix: Floats) -> Directory:
     return tags.with_numbers(tag, _SIGNED_RATIONAL, parts)
 
 
-def _file(calibrations: Sequence[_Calibration], name: str, camera: str, gamut: RgbSpace | None) -> bytes:
+def _file(
+    calibrations: Sequence[_Calibration], name: str, camera: str, signature: str, gamut: RgbSpace | None
+) -> bytes:
     tags = Directory().with_numbers(DngTag.EMBED_POLICY, LONG, [_ANY_USE])
     tags = tags.with_numbers(DngTag.HUE_SAT_DIVISIONS, LONG, [HUES, SATURATIONS, 1])
     texts = {DngTag.UNIQUE_CAMERA_MODEL: camera, DngTag.PROFILE_NAME: name, DngTag.PROFILE_COPYRIGHT: RIGHTS}
+    if signature:
+        texts[DngTag.PROFILE_SIGNATURE] = signature
     for tag, text in texts.items():
         tags = tags.with_data(tag, ASCII, one_line(text).encode() + b"\0")
     for calibration, (light, color, forward, table) in zip(calibrations, _TAGS, strict=False):
@@ -126,7 +160,7 @@ def dcp_bytes(
 
     With a `gamut`, it carries the look.
     """
-    calibrations = sorted(map(_calibration, models), key=lambda calibration: calibration.light.kelvin)
+    calibrations, signature = _for_developers(models)
     warnings = [warning for calibration in calibrations for warning in calibration.warnings]
     if len(models) == 2:
         _check_pair(models, calibrations[0], calibrations[1], path)
@@ -144,4 +178,4 @@ def dcp_bytes(
             "camera: if they do not, export it under that name" + if_offered(f" ({option('camera')})") + "."
         )
         warnings.append(Notice("dcp-camera-name", text, camera=camera))
-    return _file(calibrations, name, camera, gamut), tuple(warnings)
+    return _file(calibrations, name, camera, signature, gamut), tuple(warnings)

@@ -1,3 +1,4 @@
+import io
 import json
 import subprocess
 from dataclasses import replace
@@ -113,6 +114,36 @@ def test_exiftool_reads_every_tag(two_lights):
         assert forward.sum(axis=1) == pytest.approx(D50 / 100, abs=2e-4)
         assert color @ white / (color @ white)[1] == pytest.approx(np.divide(camera(kelvin).gains, 0.6), rel=0.02)
         assert (table.reshape(*map(int, tags["ProfileHueSatMapDims"].split()[:2]), 3)[:, 0, 2] == 1).all()
+
+
+def adobes_view(profile, slot, unit):
+    """From XYZ to the device and, balanced on that light, back: by chapter 6 of the DNG specification."""
+    tags = tifffile.TiffFile(io.BytesIO(b"II*\0" + profile.read_bytes()[4:])).pages[0].tags
+    fractions = (np.reshape(tags[first + slot].value, (3, 3, 2)) for first in (50721, 50964))
+    color, forward = (parts[..., 0] / parts[..., 1] for parts in fractions)
+    to_device = unit @ color / (unit @ color)[1, 1]
+    white = to_device @ Light((2856, 6500)[slot]).xyz / 100
+    signature = tags[50932].value if 50932 in tags else ""
+    return to_device, forward @ np.diag(1 / np.linalg.solve(unit, white)) @ np.linalg.inv(unit), signature
+
+
+@pytest.mark.parametrize("signature", ["", "com.adobe"])
+def test_what_adobe_applies_again_is_left_out_of_the_matrices(two_lights, tmp_path, signature):
+    balance = np.array([1.6, 1, 1.25])
+    own = [np.array([[0.95, 0.04, 0], [0, 1, 0.02], [0, -0.03, 1.08]]), np.diag([1.05, 1, 0.9])]
+    stated = {50727: ("2I", balance), 50723: ("2i", own[0]), 50724: ("2i", own[1])}
+    tags = [
+        (tag, kind, values.size, [part for value in values.ravel() for part in (round(100 * value), 100)], True)
+        for tag, (kind, values) in stated.items()
+    ]
+    tags += [(50931, "s", 0, signature, True)] if signature else []
+    shot = tr.load_image(write_tiles(tmp_path / "shot.dng", np.full((4, 3), 0.3), more_tags=tags))
+    tr.export_model([replace(lit(kelvin), capture=shot.capture) for kelvin in (6500, 2856)], tmp_path / "a.dcp")
+    for slot, calibration in enumerate(own):
+        *found, signed = adobes_view(tmp_path / "a.dcp", slot, np.diag(balance) @ calibration)
+        *wanted, _ = adobes_view(two_lights, slot, np.eye(3))
+        np.testing.assert_allclose(found, wanted, atol=2e-3)
+        assert signed == signature
 
 
 def test_a_pair_must_be_one_camera_under_two_lights(tmp_path):

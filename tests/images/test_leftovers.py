@@ -10,7 +10,7 @@ import pytest
 import tifffile
 
 import targetread as tr
-from support.cameras import write_tiles
+from support.cameras import model, write_tiles
 from support.images import REVERSING, noise
 from targetread.images.boxes import box
 from targetread.images.png.reader import chunk
@@ -100,6 +100,6 @@ def test_a_plain_file_gets_no_warning_even_when_it_is_padded(tmp_path, suffix):
 def test_a_dng_keeps_its_title_and_names_the_original_within_it(tmp_path):
     tags = [(50828, 7, len(SECRET), SECRET, True), (269, 2, 0, "Box 12", True)]
     raw = write_tiles(tmp_path / "in.dng", np.full((3, 3), 0.4), more_tags=tags)
-    done = tr.correct_file(REVERSING, raw, tmp_path / "out.tif")
+    done = tr.correct_file(model(), raw, tmp_path / "out.tif")
     assert "metadata-left-out" in [warning.code for warning in done.warnings]
     assert b"Box 12\0" in done.output.read_bytes()

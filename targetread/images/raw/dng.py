@@ -116,10 +116,25 @@ class Dng:
     @property
     def color_matrix(self) -> Floats | None:
         """(3, 3) from XYZ to the stored values, by the calibration that is not for tungsten."""
-        first, second = (self.first.numbers(tag) for tag in (DngTag.COLOR_MATRIX_1, DngTag.COLOR_MATRIX_2))
-        numbers = second if second and self.first.number(DngTag.ILLUMINANT_2) not in _WARM_LIGHTS else first
-        balance = self.first.numbers(DngTag.ANALOG_BALANCE) or [1, 1, 1]
-        return np.diag(balance) @ np.reshape(numbers, (3, 3)) if (len(numbers), len(balance)) == (9, 3) else None
+        matrices = [self.first.numbers(tag) for tag in (DngTag.COLOR_MATRIX_1, DngTag.COLOR_MATRIX_2)]
+        index = 1 if matrices[1] and self.first.number(DngTag.ILLUMINANT_2) not in _WARM_LIGHTS else 0
+        if len(matrices[index]) != 9:
+            return None
+        calibrated = self.first.text(DngTag.CAMERA_SIGNATURE) == self.first.text(DngTag.PROFILE_SIGNATURE)
+        unit = self.unit_matrices[index] if calibrated else self._analog_balance
+        return unit @ np.reshape(matrices[index], (3, 3))
+
+    @property
+    def _analog_balance(self) -> Floats:
+        gains = self.first.numbers(DngTag.ANALOG_BALANCE)
+        return np.diag(gains) if len(gains) == 3 else np.eye(3)
+
+    @property
+    def unit_matrices(self) -> Floats:
+        """(2, 3, 3) AnalogBalance times each CameraCalibration."""
+        stated = (self.first.numbers(tag) for tag in (DngTag.CAMERA_CALIBRATION_1, DngTag.CAMERA_CALIBRATION_2))
+        calibrations = [np.reshape(numbers, (3, 3)) if len(numbers) == 9 else np.eye(3) for numbers in stated]
+        return self._analog_balance @ np.array(calibrations)
 
     @property
     def attachments(self) -> tuple[str, ...]:

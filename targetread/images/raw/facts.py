@@ -10,7 +10,9 @@ from ..capture import Capture
 AS_SHOT_NEUTRAL = "as-shot neutral"
 COLOR_MATRIX = "colour matrix"
 CAMERA_NAME = "camera name"
-RAW_FACTS = (AS_SHOT_NEUTRAL, COLOR_MATRIX, CAMERA_NAME)
+UNIT_MATRICES = "unit calibration"
+UNIT_SIGNATURE = "unit calibration signature"
+RAW_FACTS = (AS_SHOT_NEUTRAL, COLOR_MATRIX, CAMERA_NAME, UNIT_MATRICES, UNIT_SIGNATURE)
 """Among a capture's settings, those that leave the device values alone, and so may differ from the chart's."""
 SENSOR = "sensor"
 SCANNER = "scanner"
@@ -38,6 +40,14 @@ def as_shot_neutral(capture: Capture) -> Floats | None:
     """(3,) the device values that the camera's own white balance takes for a grey, with green at 1."""
     neutral = _numbers(capture, AS_SHOT_NEUTRAL, 3)
     return neutral if neutral is not None and (neutral > 0).all() else None
+
+
+def unit_matrices(capture: Capture) -> Floats | None:
+    """(2, 3, 3) a DNG's AnalogBalance times each CameraCalibration: from the camera's type to this very camera."""
+    numbers = _numbers(capture, UNIT_MATRICES, 18)
+    if numbers is None or not (np.linalg.det(numbers.reshape(2, 3, 3)) > 0).all():
+        return None
+    return numbers.reshape(2, 3, 3)
 
 
 def color_matrix(capture: Capture) -> Floats | None:

@@ -18,7 +18,7 @@ from ..page import OTHER_CHANNEL, Color, Page, Source
 from ..tiff.writer import stored_as
 from .dng import Dng, find_dng
 from .dng_tags import DngTag
-from .facts import AS_SHOT_NEUTRAL, CAMERA_NAME, COLOR_MATRIX, SCANNER, SENSOR, as_text
+from .facts import AS_SHOT_NEUTRAL, CAMERA_NAME, COLOR_MATRIX, SCANNER, SENSOR, UNIT_MATRICES, UNIT_SIGNATURE, as_text
 from .saturation import saturation
 from .tags import developed_tags, file_tags, preview_tags
 
@@ -264,6 +264,9 @@ def _facts(dng: Dng | None, developed: _Developed) -> dict[str, str]:
         COLOR_MATRIX: as_text(matrix.ravel()) if matrix is not None and matrix.any() else "",
         CAMERA_NAME: dng.first.text(DngTag.UNIQUE_CAMERA_MODEL) if dng else "",
     }
+    if dng and (dng.unit_matrices != np.eye(3)).any():
+        facts[UNIT_MATRICES] = as_text(dng.unit_matrices.ravel())
+        facts[UNIT_SIGNATURE] = dng.first.text(DngTag.CAMERA_SIGNATURE)
     return {name: text for name, text in facts.items() if text}
 
 
