@@ -6,6 +6,7 @@ import pytest
 import tifffile
 
 import targetread as tr
+from support.images import REVERSING, assert_reversed, noise, save_tiff
 from targetread.kinds import kind_of
 
 FORMATS = Path(__file__).parent / "formats"
@@ -86,3 +87,13 @@ def test_a_model_does_not_replace_a_picture(tmp_path):
     with pytest.raises(tr.OutputError):
         tr.load_model(FORMATS / "model-v1.json").save(tmp_path / "picture.tif")
     assert tifffile.imread(tmp_path / "picture.tif").shape == (4, 4, 3)
+
+
+def test_a_correction_replaces_an_image_of_its_format_and_nothing_else(tmp_path):
+    source = save_tiff(tmp_path / "in.tif", noise())
+    tr.correct_file(REVERSING, source, save_tiff(tmp_path / "out.tif", noise(seed=1)))
+    assert_reversed(tifffile.imread(tmp_path / "out.tif"), noise())
+    (tmp_path / "layers.tif").write_bytes(b"8BPS")
+    with pytest.raises(tr.OutputError):
+        tr.correct_file(REVERSING, source, tmp_path / "layers.tif")
+    assert (tmp_path / "layers.tif").read_bytes() == b"8BPS"

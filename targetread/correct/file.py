@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..color.look import LookName
 from ..errors import UsageError
-from ..files import FilePath, protect_inputs, replacing
+from ..files import FilePath, check_outputs, protect_inputs, replacing
 from ..images.floats import with_float_scale
 from ..images.formats import FORMATS, format_by_name
 from ..images.image import not_rgb
@@ -135,6 +135,7 @@ def correct_file(
     adjustments = Adjustments(device.flat, exposure, as_white_balance(white_balance))
     with device.open(source) as opened:
         settings = _named_format(settings, opened, Path(destination))
+        check_outputs({destination: settings.format_for(opened.format)})
         return write_corrected(
             model, opened, Path(destination), settings, processors(), lambda _: None, adjustments, origin
         )
