@@ -24,6 +24,7 @@ with atheris.instrument_imports(include=["targetread.images"]):
     for row in FORMATS.values():
         for module in filter(None, (row.reader.rpartition(".")[0], row.writer)):
             import_module(f"targetread.images.{module}")
+    import_module("targetread.images.pdf.scans")
 
 FOLDER = tempfile.TemporaryDirectory()
 SOURCE = Path(FOLDER.name) / "fuzzed"

@@ -18,6 +18,8 @@ MAX_CONTENT_BYTES = 2 << 20
 """Of a page's instructions as stored. The recognised text of a newspaper page has less."""
 MAX_FORMS = 16
 """On one page. Joining or stamping scans wraps each in a form or two."""
+MAX_STRIP_OFFSET_PX = 0.9
+"""From its due place. Writers round the place of a strip, but by less than a row."""
 MAX_SKEW = 0.1
 """The tangent of a turn that is ignored: some scanners straighten a page by placing it askew."""
 
@@ -34,8 +36,8 @@ class NoScanError(Exception):
 
 @dataclass(frozen=True)
 class Scan:
-    image: Any
-    """The image's stream."""
+    strips: tuple[Any, ...]
+    """The streams of its parts, from the top down. Most scans are one."""
     resources: Any
     orientation: int
     """How the page turns it, as EXIF numbers it."""
@@ -116,26 +118,39 @@ def _orientation(matrix: Matrix) -> int:
     raise NoScanError("has a picture that is placed at a slant")
 
 
+def _joined(strips: list[_Mark]) -> tuple[list[_Mark], Matrix]:
+    """Pictures that are the strips of one: from the top down, and the matrix of the whole."""
+    to_first, first_rows = strips[0].matrix.inverse(), int(strips[0].image.Height)
+    strips = sorted(strips, key=lambda strip: -(strip.matrix @ to_first).f)
+    bottom = top = (strips[0].matrix @ to_first).transform((0, 1))[1]
+    for strip in strips:
+        height = int(strip.image.Height) / first_rows
+        bottom -= height
+        offset = np.subtract((strip.matrix @ to_first).shorthand, (1, 0, 0, height, 0, bottom))
+        offset_px = offset * np.tile([int(strip.image.Width), first_rows], 3)
+        is_masked = "/SMask" in strip.image or "/Mask" in strip.image
+        if is_masked or strip.image.Width != strips[0].image.Width or np.abs(offset_px).max() > MAX_STRIP_OFFSET_PX:
+            raise NoScanError("is put together from several pictures or layers")
+    return strips, Matrix(1, 0, 0, top - bottom, 0, bottom) @ to_first.inverse()
+
+
 def find_scan(page: pikepdf.Page) -> Scan:
     """Raises NoScanError for a page that is anything else."""
     resources: Any = page.obj.get("/Resources", {})
-    if "/XObject" not in resources:
-        raise NoScanError("holds no picture")
-    marks = list(_marks(page, resources, _State(Matrix()), []))
+    marks = list(_marks(page, resources, _State(Matrix()), [])) if "/XObject" in resources else []
     pictures = [mark for mark in marks if mark.image is not None]
     if not pictures:
         raise NoScanError("holds no picture")
-    picture = pictures[0]
-    share = _page_share(picture.matrix, page)
-    if len(pictures) > 1 or "/SMask" in picture.image or "/Mask" in picture.image:
-        raise NoScanError("is put together from several pictures or layers")
-    is_stencil = picture.image.get("/ImageMask", False)
-    hides_the_rest = marks[-1] is picture and share >= MIN_COVERING_SHARE and not is_stencil
-    if len(marks) > 1 and not hides_the_rest:
+    strips, matrix = _joined(pictures)
+    first, share = strips[0], _page_share(matrix, page)
+    is_on_top = all(mark.image is not None for mark in marks[-len(strips) :])
+    hides_the_rest = is_on_top and share >= MIN_COVERING_SHARE and not first.image.get("/ImageMask", False)
+    if len(marks) > len(strips) and not hides_the_rest:
         raise NoScanError("has text or drawings besides its picture")
     if share < MIN_PAGE_SHARE:
         raise NoScanError("has only a small picture")
-    shown = picture.matrix @ Matrix().rotated(-int(page.obj.get("/Rotate", 0)))
+    shown = matrix @ Matrix().rotated(-int(page.obj.get("/Rotate", 0)))
     inches = np.hypot([shown.a, shown.c], [shown.b, shown.d]) * float(page.obj.get("/UserUnit", 1)) / _POINTS_PER_INCH
-    across, down = np.round([int(picture.image.Width), int(picture.image.Height)] / inches, 1)
-    return Scan(picture.image, picture.resources, _orientation(shown), (float(across), float(down)))
+    size = int(first.image.Width), sum(int(strip.image.Height) for strip in strips)
+    across, down = np.round(size / inches, 1).tolist()
+    return Scan(tuple(strip.image for strip in strips), first.resources, _orientation(shown), (across, down))

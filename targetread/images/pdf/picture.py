@@ -18,9 +18,9 @@ from ..jp2.reader import open_codestream, open_jp2
 from ..jpeg.reader import open_jpeg
 from ..metadata.blocks import with_blocks
 from ..metadata.declared import DeclaredEncoding, coded_gamut, named
-from ..page import COLOR_CHANNELS, Color, Page, inverted, with_palette
+from ..page import COLOR_CHANNELS, Color, Page, gather, inverted, with_palette
 from ..whole import Claim, whole_page
-from .content import Scan
+from .content import NoScanError, Scan
 from .pdfium import opened_pdf
 
 _DEVICE_COLORS: dict[str, Color] = {"/DeviceGray": "grey", "/DeviceRGB": "rgb", "/DeviceCMYK": "cmyk"}
@@ -124,10 +124,9 @@ def _is_inverted(name: str, image: Any, top: float) -> bool:
     return (top, 0) in ranges
 
 
-def picture_page(name: str, scan: Scan) -> Page:
-    """A page of one band, which is decoded when it is asked for."""
-    image, is_stated = scan.image, "/ColorSpace" in scan.image
-    space = _space(image.ColorSpace, scan.resources) if is_stated else _Space("grey")  # a stencil, or JPEG 2000
+def _strip(name: str, image: Any, resources: Any) -> Page:
+    is_stated = "/ColorSpace" in image
+    space = _space(image.ColorSpace, resources) if is_stated else _Space("grey")  # a stencil, or JPEG 2000
     if space.color not in ("rgb", "grey"):
         cause = "its picture is neither RGB nor grey, as a scan is"
         raise InputError(name, cause, "Use the RGB file that the scanner made")
@@ -141,3 +140,18 @@ def picture_page(name: str, scan: Scan) -> Page:
     if space.profile or space.declared:
         return replace(page, tags=with_blocks(page.tags, b"", b"", space.profile), declared=space.declared)
     return page
+
+
+def picture_page(name: str, scan: Scan) -> Page:
+    """A page of one band, which is decoded when it is asked for."""
+    strips = [_strip(name, image, scan.resources) for image in scan.strips]
+    if len(strips) == 1:
+        return strips[0]
+    if len({(strip.color, strip.extras, strip.full_scale) for strip in strips}) > 1:
+        raise NoScanError("is put together from pictures of different kinds")
+
+    def decode() -> Pixels:
+        return np.concatenate([gather(strip, strip.channels) for strip in strips])
+
+    height = sum(strip.height for strip in strips)
+    return replace(strips[0], height=height, band_rows=height, bands=lambda: iter([decode]))

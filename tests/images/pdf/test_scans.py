@@ -75,6 +75,19 @@ def test_pictures_that_are_written_as_text_within_a_form(tmp_path):
         assert image.dpi == 144
 
 
+def test_strips_are_joined_unless_there_is_a_gap(tmp_path):
+    for gap in (3, 0):
+        page = Canvas(str(tmp_path / f"{gap}.pdf"), (30, 22))
+        for top, bottom, shift in ((16, 32, 0), (0, 16, 0), (32, 44, gap)):
+            strip = ImageReader(PIL.Image.fromarray(SMOOTH[top:bottom]))
+            page.drawImage(strip, 0, (44 - bottom - shift) / 2, 30, (bottom - top) / 2)
+        page.save()
+    image = tr.load_image(tmp_path / "0.pdf")
+    np.testing.assert_array_equal(image.pixels, SMOOTH)
+    assert image.dpi == 144
+    assert not is_scanned_pdf(tmp_path / "3.pdf")
+
+
 def test_sixteen_bits_and_a_profile_survive(tmp_path):
     deep, profile = noise((44, 60, 3)), imagecodecs.cms_profile("adobergb")
     stored = {
