@@ -9,15 +9,16 @@ import pikepdf
 from pikepdf import Matrix, Name, Rectangle
 
 from ..metadata.orientation import ORIENTATIONS, sensed_places
+from .streams import unpacks_beyond
 
 MIN_PAGE_SHARE = 0.5
 """Of the page's area. A scan may have margins, but a smaller picture is an illustration."""
 MIN_COVERING_SHARE = 0.95
 """A picture that covers so much of the page hides what was painted before it, as some recognised text is."""
-MAX_CONTENT_BYTES = 2 << 20
-"""Of a page's instructions as stored. The recognised text of a newspaper page has less."""
-MAX_FORMS = 16
-"""On one page. Joining or stamping scans wraps each in a form or two."""
+MAX_CONTENT_BYTES = 4 << 20
+"""Of a stream of instructions. The recognised text of a newspaper page has less."""
+MAX_STREAMS = 16
+"""Of a page's instructions, and of its forms. Joining or stamping scans adds one or two."""
 MAX_STRIP_OFFSET_PX = 0.9
 """From its due place. Writers round the place of a strip, but by less than a row."""
 MAX_SKEW = 0.1
@@ -63,7 +64,7 @@ class _Mark:
 def _check_length(owner: Any) -> None:
     content = owner.obj.get("/Contents", []) if isinstance(owner, pikepdf.Page) else owner
     streams = [content] if isinstance(content, pikepdf.Stream) else content
-    if sum(int(stream.get("/Length", 0)) for stream in streams) > MAX_CONTENT_BYTES:
+    if len(streams) > MAX_STREAMS or any(unpacks_beyond(stream, MAX_CONTENT_BYTES) for stream in streams):
         raise NoScanError("has text or drawings")
 
 
@@ -92,7 +93,7 @@ def _object_marks(drawn: Any, resources: Any, state: _State, forms: list[Any]) -
         yield _Mark(state.matrix, drawn, resources)
         return
     forms.append(drawn)
-    if len(forms) > MAX_FORMS:
+    if len(forms) > MAX_STREAMS:
         raise NoScanError("has text or drawings")
     inner = replace(state, matrix=Matrix(*map(float, drawn.get("/Matrix", (1, 0, 0, 1, 0, 0)))) @ state.matrix)
     yield from _marks(drawn, drawn.get("/Resources", resources), inner, forms)

@@ -22,7 +22,15 @@ from ..page import COLOR_CHANNELS, Color, Page, gather, inverted, with_palette
 from ..whole import Claim, whole_page
 from .content import NoScanError, Scan
 from .pdfium import opened_pdf
+from .streams import filters_of, stream_bytes
 
+MAX_TABLE_BYTES = 16 << 20
+"""Of a profile or a palette. A large profile has 3 MB."""
+MAX_CODED_BYTES = 256 << 20
+"""Of a JPEG or a JPEG 2000. A3 at 600 dpi has under half of this, even without loss."""
+
+_MAX_GROWTH = 3  # samples that are written in hexadecimal, with spaces
+_MAX_PADDING_BYTES = 1 << 20
 _DEVICE_COLORS: dict[str, Color] = {"/DeviceGray": "grey", "/DeviceRGB": "rgb", "/DeviceCMYK": "cmyk"}
 _COLORS_BY_COUNT: dict[int, Color] = {1: "grey", 3: "rgb", 4: "cmyk"}
 _BILEVEL_FILTERS = ("/CCITTFaxDecode", "/JBIG2Decode")
@@ -50,35 +58,23 @@ def _space(stated: Any, resources: Any) -> _Space:
         stated = resources.get("/ColorSpace", {}).get(stated, stated)
     kind, *values = [stated] if isinstance(stated, Name) else stated
     if kind == Name.ICCBased:
-        return _Space(_COLORS_BY_COUNT[int(values[0].N)], values[0].read_bytes())
+        return _Space(_COLORS_BY_COUNT[int(values[0].N)], stream_bytes(values[0], MAX_TABLE_BYTES))
     if kind == Name.CalRGB:
         return _Space("rgb", declared=_calibrated(values[0]))
     if kind == Name.CalGray:
         return _Space("grey", declared=named(coded_gamut(1), ToneCurve(float(values[0].get("/Gamma", 1)))))
     if kind == Name.Indexed:
         base, highest, table = _space(values[0], resources), int(values[1]), values[2]
-        entries = table.read_bytes() if isinstance(table, pikepdf.Stream) else bytes(table)
+        entries = stream_bytes(table, MAX_TABLE_BYTES) if isinstance(table, pikepdf.Stream) else bytes(table)
         channels = COLOR_CHANNELS[base.color]
         return replace(base, palette=np.frombuffer(entries, np.uint8, (highest + 1) * channels).reshape(-1, channels))
     return _Space(_DEVICE_COLORS.get(str(kind), "other"))
 
 
-def _listed(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, pikepdf.Array) else [] if value is None else [value]
-
-
-def _before_last_filter(image: Any) -> bytes:
-    """A JPEG's own bytes, which may have been packed once more or written as text."""
-    outer = _listed(image.Filter)[:-1]
-    with pikepdf.new() as scratch:
-        stream = scratch.make_stream(image.read_raw_bytes(), Filter=outer)
-        return bytes(stream.read_bytes(pikepdf.StreamDecodeLevel.specialized))
-
-
 def _unpacked(image: Any, claim: Claim) -> Pixels:
-    data = image.read_bytes(pikepdf.StreamDecodeLevel.specialized)
     row_samples = claim.width * COLOR_CHANNELS[claim.color]
     size = claim.height * -(-row_samples * claim.bits // 8)
+    data = stream_bytes(image, _MAX_GROWTH * size + _MAX_PADDING_BYTES)
     if len(data) < size:
         raise ValueError("it holds fewer pixels than it claims")
     if claim.bits < 8:
@@ -100,15 +96,16 @@ def _bilevel(image: Any) -> Pixels:
         page.contents_add(f"{page.add_resource(copy, Name.XObject)} Do".encode())
         scratch.save(file)
     with opened_pdf(file.getvalue()) as document, closing(next(document[0].get_objects()).get_bitmap()) as bitmap:
+        bitmap.warn_on_close = False  # it must be freed under the lock, and what we keep is a copy
         return (np.atleast_3d(bitmap.to_numpy())[..., :1] > 0).astype(np.uint8)
 
 
 def _stored_page(name: str, image: Any, color: Color) -> Page:
-    last_filter = str(next(reversed(_listed(image.get("/Filter"))), ""))
+    last_filter = next(reversed(filters_of(image)), "")
     if last_filter == "/DCTDecode":
-        return open_jpeg(name, io.BytesIO(_before_last_filter(image))).main
+        return open_jpeg(name, io.BytesIO(stream_bytes(image, MAX_CODED_BYTES, but_last_filter=True))).main
     if last_filter == "/JPXDecode":
-        data = _before_last_filter(image)
+        data = stream_bytes(image, MAX_CODED_BYTES, but_last_filter=True)
         return (open_codestream if data.startswith(b"\xff") else open_jp2)(name, io.BytesIO(data)).main
     claim = Claim(int(image.Width), int(image.Height), color, bits=int(image.get("/BitsPerComponent", 1)))
     decode = partial(_bilevel, image) if last_filter in _BILEVEL_FILTERS else partial(_unpacked, image, claim)

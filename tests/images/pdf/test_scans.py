@@ -157,6 +157,8 @@ def test_a_broken_or_locked_file_is_refused_by_its_cause(tmp_path):
         pdf.save(tmp_path / "locked.pdf", encryption=pikepdf.Encryption(user="a", owner="b"))
     write(tmp_path / "short.pdf", Height=45)
     write(tmp_path / "huge.pdf", Width=30_000, Height=30_000)
-    for name, cause in {"cut": "cut short", "locked": "password", "short": "fewer pixels", "huge": "claims"}.items():
+    write(tmp_path / "long.pdf", data=zlib.compress(bytes(5 << 20)), Filter=Name.FlateDecode)
+    causes = {"cut": "cut short", "locked": "password", "short": "fewer pixels", "huge": "claims", "long": "far longer"}
+    for name, cause in causes.items():
         with pytest.raises(tr.InputError, match=cause):
             [tr.load_image(sheet) for sheet in sheets_of(tmp_path / f"{name}.pdf")]
