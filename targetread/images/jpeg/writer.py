@@ -30,7 +30,8 @@ USUAL_QUALITY = 95
 
 _SEGMENT_BYTES = 65533
 _JFIF_BYTES = 14  # what follows them is a thumbnail, as plain RGB
-_PLAIN_THUMBNAIL, _PLAIN_THUMBNAIL_START = b"JFXX\0\x13", 8
+_PLAIN_THUMBNAIL = b"JFXX\0\x13"
+_PLAIN_THUMBNAIL_START = 8
 _SUBSAMPLINGS = {0x21: "422", 0x22: "420", 0x12: "440"}
 _STANDARD_TABLE_SUM = 3688  # of the luminance table in annex K of the standard, which libjpeg scales by the quality
 

@@ -28,7 +28,8 @@ _STALE_RESOURCES = (0x040F, 0x0411)  # Photoshop's copy of the profile, and its 
 _STALE_PROPERTIES = (
     rb"photoshop:ICCProfile|exif:ColorSpace|exifEX:Gamma|tiff:(?:WhitePoint|PrimaryChromaticities|TransferFunction)"
 )
-_SRGB, _UNCALIBRATED = 1, 0xFFFF
+_SRGB = 1
+_UNCALIBRATED = 0xFFFF
 _NOT_IN_EXIF = {Tag.SUBFILE_TYPE, Tag.XMP, Tag.IPTC, Tag.PHOTOSHOP, Tag.ICC_PROFILE, Tag.PHOTOSHOP_LAYERS}
 
 MAX_PINNED_OFFSET = 1 << 20

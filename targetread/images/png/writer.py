@@ -31,8 +31,10 @@ from .reader import (
 )
 
 _EXIF_PREFIX = b"Exif\0\0"
-_SUB_FILTER, _AVERAGE_FILTER = 1, 3
-_ZLIB_HEADER, _LAST_BLOCK = b"\x78\x01", b"\x03\x00"
+_SUB_FILTER = 1
+_AVERAGE_FILTER = 3
+_ZLIB_HEADER = b"\x78\x01"
+_LAST_BLOCK = b"\x03\x00"
 
 
 def _xmp_chunk(packet: bytes) -> Chunk:
