@@ -80,7 +80,7 @@ def color_flags(model: Model, rgb: Floats) -> list[tuple[ColorFlag, ...]]:
     light has that colour. It is "crushed" when it comes out as black.
     """
     xyz = model.to_xyz(rgb)
-    outside = (xyz < -_ROUNDING_XYZ).any(axis=1)
+    outside = xyz.min(axis=1) < -_ROUNDING_XYZ
     if (chart_rgb := chart_values(model)) is not None:
         outside |= _beyond_chart(model, chart_rgb, rgb, xyz_to_lab(xyz)[:, 0])
     masks: dict[ColorFlag, Mask] = {"outside": outside, "crushed": crushed_mask(model, rgb)}
