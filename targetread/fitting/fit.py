@@ -30,6 +30,9 @@ DEVICE_RANGE, XYZ_RANGE = (-1.0, 16.0), (-100.0, 10_000.0)
 LEAST_DISTINCT = 0.6
 """The share of held-out patches that must be new colours. A ColorChecker SG, with its repeated border, has 0.7."""
 
+DEFAULT_METHODS = ("auto", "in-frame")
+"""No other method is likely to do better where these do badly."""
+
 _ORIGIN_WARNINGS = {
     "nominal": "The reference holds the chart's nominal colours, not measured ones, so the model takes on their "
     "errors and the error figures cannot show them. Give the chart's own reference, or measure it.",
@@ -149,7 +152,7 @@ def fit(
     result = chosen.fit(used)
     predicted = held_out_lab(chosen, used, result) if test is None else predict_lab(result, checked.rgb)
     patches = PatchErrors(checked.ids, checked.lab, predicted)
-    doubt = "" if chosen.name == "auto" else f" Or {chosen.name} may not suit this device: try auto."
+    doubt = "" if chosen.name in DEFAULT_METHODS else f" Or {chosen.name} may not suit this device: try auto."
     patterns = [Notice(each.code, template_of(each) + doubt, **each.fields) for each in pattern_warnings(patches)]
     findings = (*result.warnings, *patterns)
     warnings = [*readings_warnings(readings, used), *findings]

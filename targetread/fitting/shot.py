@@ -1,7 +1,7 @@
 """What the models that hold at any exposure share: they tell the camera from the chart shot's flare and light."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -9,9 +9,10 @@ import numpy as np
 from ..arrays import Floats
 from ..color.difference import de00
 from ..color.lab import xyz_to_lab
+from ..color.locus import made_possible
 from ..images.raw.facts import is_camera_raw
-from ..models.stages import Stage, evaluate
-from ..notices import Notice, option
+from ..models.stages import ChromaticityGrid, Polynomial, Stage, evaluate
+from ..notices import Notice, if_offered, option
 from ..tables.readings import Readings
 from .light import light_warnings
 from .method import Fit
@@ -22,6 +23,11 @@ NOTABLE_FLARE_DE00 = 0.5
 
 WEAKEST_CHANNEL = 0.05
 """As a share of the strongest, after white balance. A ColorChecker SG's most vivid patch gives about 0.07."""
+
+TAMED_LEVELS = 49
+"""Of the table over chromaticity. Grey is a node, and so is each of the spectral model's."""
+TAMED_DECIMALS = 5
+"""Finer than a 16-bit value."""
 
 _FLARE = "Flare lifts the dark patches", "Shade the lens, and keep bright things from reflecting in the chart"
 _SHEEN = "The dark patches are darker than the reference says", "Check the reference and the RAW file's black level"
@@ -47,6 +53,16 @@ class Scalable:
         slopes = evaluate(self.stages, rgb * (1 + 1e-4 * np.eye(3))) - evaluate(self.stages, rgb)
         return bool(np.ptp(np.sign(np.linalg.det(slopes))))
 
+    def tamed(self, chart_xyz: Floats) -> "Scalable":
+        """The same for all that is like the chart's (n, 3) colours, and for a coloured lamp one that light can have."""
+        nodes = ChromaticityGrid.nodes(TAMED_LEVELS)
+        xyz = evaluate(self.stages, nodes * self.unit_rgb)
+        matrix = np.linalg.lstsq(nodes.reshape(-1, 3), xyz.reshape(-1, 3))[0]
+        shifts = made_possible(xyz, chart_xyz) @ np.linalg.pinv(matrix) - nodes
+        balance = Polynomial.from_matrix(np.diag(1 / self.unit_rgb))
+        stages = balance, ChromaticityGrid(shifts.round(TAMED_DECIMALS)), Polynomial.from_matrix(matrix.T)
+        return replace(self, stages=stages)
+
 
 def held_out_both_ways(fit: Callable[[Readings], Scalable], readings: Readings) -> Floats:
     """(n, 2, 3) each patch's Lab without it: as the model gives it, and with the shot's flare taken off first."""
@@ -68,8 +84,8 @@ def finish(model: Scalable, readings: Readings, held_out: Floats) -> Fit:
         cause, remedy = _FLARE if model.flare > 0 else _SHEEN
         text = (
             f"{cause}, by {abs(model.flare):.1%} of the white. The model leaves that out so as to hold at any "
-            f"exposure. With it allowed for, the held-out mean ΔE00 is {cleared:.1f} and not {as_shot:.1f}. {remedy}. "
-            f"If light and exposure never change, fit with {option('fixed_light')}."
+            f"exposure. With it allowed for, the held-out mean ΔE00 is {cleared:.1f} and not {as_shot:.1f}. {remedy}."
         )
+        text += if_offered(f" If light and exposure never change, fit with {option('fixed_light')}.")
         warnings += (Notice("flare", text, flare=model.flare, mean_de00=as_shot, mean_de00_without=cleared),)
     return Fit(model.stages, warnings, held_out[:, 0])

@@ -10,7 +10,7 @@ from ..color.lab import xyz_to_lab
 from ..errors import InputError
 from ..models.model import Accuracy
 from ..models.stages import evaluate
-from ..notices import option, template_of
+from ..notices import if_offered, option, template_of
 from ..tables.readings import Readings
 from .method import Fit, Method
 
@@ -46,6 +46,13 @@ def cross_validate(readings: Readings, predict: Callable[[Readings, Readings], F
     return predicted[np.argsort(np.concatenate([np.flatnonzero(mask) for mask in masks]))]
 
 
+def chosen_without_each(predictions: Floats, errors: Floats) -> tuple[int, Floats]:
+    """From (candidates, n, ...) held-out predictions and their (candidates, n) errors: the index of the best, and
+    each patch as predicted by the candidate that the other patches would have chosen."""
+    totals = errors.sum(axis=1, keepdims=True)
+    return int(totals.argmin()), predictions[(totals - errors).argmin(axis=0), np.arange(errors.shape[1])]
+
+
 def held_out_lab(method: Method, readings: Readings, fit: Fit | None = None) -> Floats:
     """(n, 3) each usable patch of `readings` as predicted by a fit that has not seen it.
 
@@ -59,5 +66,6 @@ def held_out_lab(method: Method, readings: Readings, fit: Fit | None = None) -> 
         return cross_validate(readings, lambda rest, out: predict_lab(method.fit(rest), out.rgb))
     except InputError as error:
         cause = f"{method.name} has no patches to spare for checking it: with some left out, {template_of(error.cause)}"
-        remedy = f"Choose a simpler method such as auto, or give other readings to test on ({option('test')})"
+        remedy = "Choose a simpler method such as auto"
+        remedy += if_offered(f", or give other readings to test on ({option('test')})")
         raise InputError(readings.name, cause, remedy) from error

@@ -14,6 +14,7 @@ import numpy as np
 from ..arrays import Floats
 from ..color.difference import de76
 from ..color.lab import D50, compress, expand, xyz_to_lab
+from ..color.locus import margins
 from ..models.resample import by_power, interpolate, lattice, on_levels, subdivided
 from ..models.stages import Curves, Grid, LabToXyz, Polynomial, Stage, evaluate
 from ..notices import Notice
@@ -25,6 +26,10 @@ GRID_SIZES = (33, 65, 129)
 MEAN_DE76, MAX_DE76 = 0.04, 0.4
 """A sampled grid is fine enough within these. ΔE00 is seldom larger than ΔE*ab, and mostly about half of it."""
 VISIBLE_DE76 = 1.0
+LAMP_MARGIN = 0.06
+"""Nearer to the spectral locus than this lie only coloured lamps, and a camera's default model bends there."""
+LAMP_WEIGHT = 0.2
+"""Of an error in those. At their chroma, ΔE00 is about this share of ΔE*ab."""
 PROBES = 6000
 """Enough to land in most of the places where a grid is at its worst, in a few milliseconds."""
 _FEW_PROBES = 100
@@ -162,9 +167,10 @@ def _finer_faces(curves: tuple[Stage, ...], rest: tuple[Stage, ...]) -> Iterator
     levels = (xyz / D50).max(axis=1, keepdims=True)
     real = (xyz > 0).all(axis=1)
     rgb, levels, lab = rgb[real], levels[real], xyz_to_lab(xyz[real] / levels[real])
+    weights = np.where(margins(xyz[real]).min(axis=1) < LAMP_MARGIN, LAMP_WEIGHT, 1)
     for size in GRID_SIZES:
         plan = _on_faces(curves, rest, size)
-        yield plan, de76(xyz_to_lab(_through_grid(plan, rgb) / levels), lab) if len(rgb) else np.zeros(1)
+        yield plan, weights * de76(xyz_to_lab(_through_grid(plan, rgb) / levels), lab) if len(rgb) else np.zeros(1)
 
 
 def _refinements(stages: tuple[Stage, ...], leading: int) -> Iterator[tuple[Plan, Floats]]:

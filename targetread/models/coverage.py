@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Floats, Mask
 from ..color.lab import xyz_to_lab
+from ..color.locus import SOFTNESS, margins
 from ..notices import Notice, first_few
 from .model import Model
 
@@ -80,7 +81,7 @@ def color_flags(model: Model, rgb: Floats) -> list[tuple[ColorFlag, ...]]:
     light has that colour. It is "crushed" when it comes out as black.
     """
     xyz = model.to_xyz(rgb)
-    outside = xyz.min(axis=1) < -_ROUNDING_XYZ
+    outside = margins(xyz + _ROUNDING_XYZ).min(axis=1) < -SOFTNESS
     if (chart_rgb := chart_values(model)) is not None:
         outside |= _beyond_chart(model, chart_rgb, rgb, xyz_to_lab(xyz)[:, 0])
     masks: dict[ColorFlag, Mask] = {"outside": outside, "crushed": crushed_mask(model, rgb)}

@@ -20,7 +20,7 @@ from ..models.decode import uncorrected_model
 from ..models.device import Device
 from ..models.grey_axis import grey_axis
 from ..models.model import Model
-from ..notices import Notice, as_notice, option
+from ..notices import Notice, as_notice, if_offered, option
 from ..sample.light import light_notices
 from ..tables.readings import Readings
 from .chart_pages import read_images
@@ -80,7 +80,7 @@ class FrameFitter:
     choice: ChartChoice
     chart_white: bool
     method: str | None = None
-    """None takes `steady` for a small chart, unless the frame is a camera's RAW file, and else `auto`."""
+    """None takes `in-frame`."""
     max_error: float | None = None
     """The largest held-out mean ΔE00 to accept. None for `WORST_DE00`."""
     adjustments: Adjustments = NO_ADJUSTMENTS
@@ -134,9 +134,8 @@ class FrameFitter:
         model, after = fit_frame(readings, self.base, self.method)
         if not after <= (limit := self.max_error or WORST_DE00):
             cause = f"its chart would still be off by a mean ΔE00 of {after:.1f} after correction, over {limit:g}"
-            remedy = (
-                f"Check the frame for glare and clipping, and any model or reference, or raise {option('max_error')}"
-            )
+            remedy = "Check the frame for glare and clipping, and any model or reference"
+            remedy += if_offered(f", or raise {option('max_error')}")
             raise InputError(image.name, cause, remedy)
         used = readings.select(readings.usable)
         before = de00((self.base or uncorrected_model(image)).to_lab(used.rgb), used.lab).mean()

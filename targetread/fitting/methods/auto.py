@@ -18,41 +18,36 @@ from ..method import Fit, Method
 from ..validation import cross_validate
 from .auto_grid import bake
 from .auto_plain import fit_plain, weigh
-from .auto_process import condition, tune
-from .auto_terms import CLIP_WIDTH, LIGHT_STEP, by_light_level, chart_process, device_terms
+from .auto_terms import CLIP_WIDTH, LIGHT_STEP, by_light_level, chart_process, corrected_lab
+from .auto_tuning import ANCHORS, Tuning, cross_tuned, shuffled, tuned
 from .camera import fit_any_exposure
 
-REFITTED_PATCHES = 100  # up to here, settings tuned on all patches flatter each one, so the fit is repeated without it
-TUNED_PATCHES = 150  # enough to fix a dozen settings; the cost grows with the cube
-ANCHORS = 500  # up to this many patches the processes are exact; more are all used, through this many of them
-MOST_FITTED = 4000  # further patches add nothing that the grid can hold, and are held out
-TUNING_STEPS = (14, 6)  # of the search for the settings, before and after patches are weighted by how well they agree
-GROSS_MISS = 5.0  # a patch that the base misses by this many times the median starts with less weight
-SHARES = np.linspace(0, 1, 11)  # those that are weighed for the model with no physics
+MAX_REFITTED_PATCHES = 100
+"""Up to here half of the patches are too few to tune on, so the whole fit is repeated to validate it."""
+MAX_FITTED_PATCHES = 4000
+"""Further patches add nothing that the grid can hold, and are held out."""
+GROSS_MISS = 5.0
+"""A patch that the base misses by this many times the median starts with less weight."""
+SHARES = np.linspace(0, 1, 11)
+"""Those that are weighed for the model with no physics."""
 
 
 class Blend(NamedTuple):
     base: CurvesMatrix
     to_lab: Callable[[Floats], Floats]
     held_out_lab: Floats
-    """(n, 3) each patch as predicted from the others, with the physical model's settings tuned on all."""
+    """(n, 3) each patch as predicted from the others, with settings as the tuning gives them."""
     log_light: Floats
     """(n,) the natural logarithm of the light on each patch, about its mean."""
 
 
-def fit_blend(readings: Readings) -> Blend:
+def fit_blend(readings: Readings, tuning: Tuning = tuned) -> Blend:
     rgb, lab, shapes = readings.rgb, readings.lab, light_shapes(readings, tone_known=False)
     base = fit_curves_matrix(rgb, lab)
     missed, process = lab - base.lab(rgb), chart_process(base, rgb, shapes)
-    order = np.random.default_rng(0).permutation(len(rgb))
-    tuned, anchors = order[:TUNED_PATCHES], order[:ANCHORS]
-
-    errors, settings = de00(base.lab(rgb), lab), process.settings
+    errors, anchors = de00(base.lab(rgb), lab), shuffled(len(rgb))[:ANCHORS]
     inflation = np.maximum(1, errors / (GROSS_MISS * np.median(errors) + 0.5)) ** 4
-    for steps in TUNING_STEPS:
-        settings = tune(process.select(tuned), missed[tuned], inflation[tuned], settings, steps)
-        posterior = condition(process.with_settings(settings), missed, inflation, anchors)
-        inflation = posterior.inflation
+    posterior = tuning(process, missed, inflation)
 
     # The model knows nothing of a patch's place, so the light's share is no part of what it predicts.
     steps_of_light = shapes @ posterior.causes(-1, process.signal[-1])[0]
@@ -68,25 +63,29 @@ def fit_blend(readings: Readings) -> Blend:
     weights, held_out = weigh(physical + SHARES[:, None, None] * (held_out - physical), evened, sound)
 
     def to_lab(values: Floats) -> Floats:
-        corrected = base.lab(values) + posterior.signal(device_terms(base, values))
+        corrected = corrected_lab(base, posterior, values)
         return corrected + weights @ SHARES * (plain(values) - corrected)
 
     # More light raises the base's prediction, so it lowers what is left for the process.
     return Blend(base, to_lab, held_out, -LIGHT_STEP * steps_of_light)
 
 
-def _fit(readings: Readings) -> Fit:
-    if is_camera_raw(readings.capture):
-        return fit_any_exposure(readings)
-    used = np.random.default_rng(0).permutation(len(readings.ids)) < MOST_FITTED
-    blend = fit_blend(readings.select(used))
+def fit_one_exposure(readings: Readings) -> Fit:
+    """The blend as a grid. It holds for the chart's own light, exposure and flare."""
+    used = shuffled(len(readings.ids)) < MAX_FITTED_PATCHES
+    is_refitted = len(readings.ids) <= MAX_REFITTED_PATCHES
+    blend = fit_blend(readings.select(used), tuned if is_refitted else cross_tuned)
     stages = bake(blend.base, blend.to_lab, readings.select(used))
-    if len(readings.ids) <= REFITTED_PATCHES:
+    if is_refitted:
         held_out = cross_validate(readings, lambda rest, left_out: fit_blend(rest).to_lab(left_out.rgb))
     else:
         held_out = xyz_to_lab(evaluate(stages, readings.rgb))  # the grid's own small departure counts too
         held_out[used] += blend.held_out_lab - blend.to_lab(readings.rgb[used])
     return Fit(stages, light_warnings(blend.log_light, readings), held_out)
+
+
+def _fit(readings: Readings) -> Fit:
+    return fit_any_exposure(readings) if is_camera_raw(readings.capture) else fit_one_exposure(readings)
 
 
 METHODS = (Method("auto", _fit),)

@@ -9,8 +9,8 @@ from scipy.spatial import KDTree
 
 from ...arrays import Floats
 from ...color.lab import chroma, lab_to_xyz, xyz_to_lab
+from ...color.locus import made_possible, softly_positive
 from ...models.stages import Grid, LabToXyz, PowerCurves, Stage
-from ...tables.greys import grey_mask
 from ...tables.readings import Readings
 from ..curves_matrix import CurvesMatrix
 from .auto_terms import color_features, shaper
@@ -27,6 +27,15 @@ MARGIN = 0.02
 FADE_DISTANCE = 0.6
 """From the nearest patch, in Lab / 100 with chroma shrunk. Here a third of the correction is left."""
 
+BLACK_TOE = 0.1
+"""Of the light of the chart's black. From here down the shadows are eased toward 0, and so never crushed."""
+
+BLACK_POWER = 2
+"""Of the fade that takes out the light that the base leaves at a device value of 0. A later one lifts noise."""
+
+BLACK_MIX = 0.1
+"""Up to this share of the chart's black is mixed into darker colours, so that their noise gets no hue."""
+
 LEAST_SHARE = 0.02
 """Of the base's volume, and of its rise in L*, that a corrected cell must keep. Nearer to 0 it is about to fold."""
 
@@ -35,6 +44,9 @@ GREYISH_CHROMA = 30.0
 
 MENDING_ROUNDS = 60
 """Most folds go in the first third of these. Around one that stays, each later third smooths a node further out."""
+
+STUBBORN_SHARE = 0.9
+"""Of the correction that each round of the last third keeps there. Where the base is all but flat, any slope folds."""
 
 
 def _levels(curves: PowerCurves, top: Floats) -> Floats:
@@ -49,26 +61,43 @@ def _unshaped(curves: PowerCurves, shaped: Floats) -> Floats:
     return shaped ** (1 / curves.gamma) * (1 + curves.offset) - curves.offset
 
 
+def _brightened(base: CurvesMatrix, chart: Readings, rgb: Floats) -> tuple[Floats, Floats]:
+    """(m, 3) device values, raised to the level of the chart's darkest patch, and (m, 1) the share of light they have.
+
+    The share follows the base, which takes flare out, but is bent so as to reach 0 where the device values do.
+    """
+    levels = (chart.rgb / base.top).max(axis=1)
+    black = chart.rgb[levels.argmin()]
+    none, own = lab_to_xyz(base.lab(black * [[0], [1]]))[:, 1]
+    if min(levels.min(), own, own - none) <= 0:
+        return rgb, np.ones((len(rgb), 1))
+    level = np.clip((rgb / base.top).max(axis=1, keepdims=True) / levels.min(), 0, 1)
+    share = softly_positive(lab_to_xyz(base.lab(level * black))[:, 1:2] / own, BLACK_TOE)
+    share -= softly_positive(none / own, BLACK_TOE) * (1 - level) ** BLACK_POWER
+    added = BLACK_MIX * (1 - level)
+    return (rgb + added * black) / (level + added), share
+
+
+def _exposed(lab: Floats, light: Floats) -> Floats:
+    return xyz_to_lab(lab_to_xyz(lab) * light)
+
+
 def _extended(base: CurvesMatrix, to_lab: Callable[[Floats], Floats], chart: Readings, rgb: Floats) -> Floats:
-    """(2, m, 3) Lab of the chart's own colour that stands for each device value, and of that value itself.
+    """(m, 3) Lab of device values that are no darker than the chart.
 
     A colour lighter than the chart is one of the chart's colours under more light, which keeps highlights neutral.
-    A darker one is made up with some of the chart's black. Far from every patch the base takes over.
+    Far from every patch the base takes over.
     """
     curves = shaper(base)
-    shaped, known = (curves(values) / curves(base.top) for values in (rgb, chart.rgb))
-    peak, floor = shaped.max(axis=1, keepdims=True), known.max(axis=1).min()
-    black = min([*known[grey_mask(chart)], np.ones(3)], key=max)
-    scale, lift = np.maximum(peak / (1 + MARGIN), 1), np.maximum(floor - peak, 0)
-    within = _unshaped(curves, (shaped / scale + lift * black / black.max()) * curves(base.top))
+    shaped = curves(rgb) / curves(base.top)
+    scale = np.maximum(shaped.max(axis=1, keepdims=True) / (1 + MARGIN), 1)
+    within = _unshaped(curves, shaped / scale * curves(base.top))
     simple = base.lab(within)
     distance = KDTree(color_features(base.lab(chart.rgb))).query(color_features(simple))[0]
     corrected = np.vstack([to_lab(part) for part in np.array_split(within, LEVELS)])  # in parts, to bound the memory
     lab = simple + (corrected - simple) * np.exp(-((distance[:, None] / FADE_DISTANCE) ** 4))
     # One curve for all channels: fitted gammas differ partly because of the chart's dyes, which would tint highlights.
-    exposure = base.linear(_unshaped(curves, scale * curves(base.top))).mean(axis=1, keepdims=True)
-    lab = xyz_to_lab(lab_to_xyz(lab) * exposure)
-    return np.array([lab, lab + (lift > 0) * (base.lab(rgb) - simple) * [1, 0, 0]])
+    return _exposed(lab, base.linear(_unshaped(curves, scale * curves(base.top))).mean(axis=1, keepdims=True))
 
 
 def _volumes(nodes: Floats) -> Floats:
@@ -94,8 +123,10 @@ def _mended(simple: Floats, correction: Floats) -> Floats:
         faulty |= _rises(nodes) * rises < LEAST_SHARE * rises**2
         if not faulty.any():
             break
-        near = maximum_filter(np.pad(faulty, (0, 1)), size=2 + 2 * (3 * attempt // MENDING_ROUNDS))
-        correction[near] = uniform_filter(correction, size=(3, 3, 3, 1), mode="nearest")[near]
+        third = 3 * attempt // MENDING_ROUNDS
+        near = maximum_filter(np.pad(faulty, (0, 1)), size=2 + 2 * third)
+        kept = STUBBORN_SHARE if third == 2 else 1
+        correction[near] = kept * uniform_filter(correction, size=(3, 3, 3, 1), mode="nearest")[near]
     return correction
 
 
@@ -104,8 +135,8 @@ def bake(base: CurvesMatrix, to_lab: Callable[[Floats], Floats], chart: Readings
     curves, shape = shaper(base), (LEVELS, LEVELS, LEVELS, 3)
     first, second, third = _levels(curves, base.top)
     rgb = _unshaped(curves, np.stack(np.meshgrid(first, second, third, indexing="ij"), axis=-1).reshape(-1, 3))
-    simple, (within, lab) = base.lab(rgb).reshape(shape), _extended(base, to_lab, chart, rgb).reshape(2, *shape)
-    nodes = simple + _mended(simple, lab - simple)
-    # Below the chart's black, a* and b* fade out by L* 0.
-    nodes[..., 1:] *= 1 - np.clip((within - lab)[..., :1] / np.maximum(within[..., :1], 1), 0, 1)
+    rgb, light = _brightened(base, chart, rgb)
+    simple = _exposed(base.lab(rgb), light).reshape(shape)
+    lab = _exposed(_extended(base, to_lab, chart, rgb), light).reshape(shape)
+    nodes = xyz_to_lab(made_possible(lab_to_xyz(simple + _mended(simple, lab - simple)), chart.xyz))
     return curves, Grid((first, second, third), nodes.round(DECIMALS)), LabToXyz()

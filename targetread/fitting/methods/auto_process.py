@@ -138,22 +138,24 @@ class Posterior:
         correlation = _matern(term.distances(anchor) / anchor.length)
         return np.broadcast_to(correlation, (len(correlation), len(shares))) @ shares
 
-    def signal(self, terms: Sequence[Term]) -> Floats:
-        """(m, 3) the sum of the first signal terms, given their loadings and features at m places."""
-        return np.sum([np.vecdot(term.loadings, self.causes(i, term)[:, None]) for i, term in enumerate(terms)], axis=0)
+    def signal(self, terms: Sequence[Term], first: int) -> Floats:
+        """(m, 3) the sum of signal terms from the index `first` on, given their loadings and features at m places."""
+        parts = [np.vecdot(term.loadings, self.causes(index, term)[:, None]) for index, term in enumerate(terms, first)]
+        return np.sum(parts, axis=0)
 
 
 def condition(process: Process, values: Floats, inflation: Floats, anchor_rows: Integers) -> Posterior:
     """The process given (n, 3) `values`. It is exact when every row is an anchor, and costs n × anchors²."""
     anchors, count = process.select(anchor_rows), len(values)
-    among = anchors.covariance(anchors).reshape(3 * len(anchor_rows), -1)
+    covariance = process.covariance(anchors)
+    among = covariance[:, anchor_rows].reshape(3 * len(anchor_rows), -1)
     root = cholesky(among + _JITTER * np.diag(among).mean() * np.eye(len(among)), lower=True)
     noise = sum(term.amplitude**2 * term.loadings @ term.loadings.mT for term in process.noise) + _NOISE_FLOOR
     color = np.linalg.cholesky(noise * inflation[:, None, None])
     whiten = np.linalg.inv(color)
 
     # In these terms the fit is a ridge regression with unit noise and a unit prior.
-    design = (whiten @ process.covariance(anchors).reshape(3, count, -1).swapaxes(0, 1)).reshape(3 * count, -1).T
+    design = (whiten @ covariance.reshape(3, count, -1).swapaxes(0, 1)).reshape(3 * count, -1).T
     design = solve_triangular(root, design, lower=True, overwrite_b=True, check_finite=False)
     inner = cholesky(design @ design.T + np.eye(len(root)), lower=True)
     design = solve_triangular(inner, design, lower=True, overwrite_b=True, check_finite=False)

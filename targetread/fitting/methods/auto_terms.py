@@ -12,7 +12,7 @@ from ...color.lab import chroma, compress, expand
 from ...models.stages import PowerCurves
 from ..curves_matrix import SPREADS, CurvesMatrix
 from ..perceptual import metric
-from .auto_process import Process, Term
+from .auto_process import Posterior, Process, Term
 
 LIGHT_STEP = 0.03
 """The change in the logarithm of the light that a loading stands for: about 1 L* on a white."""
@@ -73,12 +73,17 @@ def _by_root(base: CurvesMatrix, linear: Floats) -> Floats:
     return _slopes(lambda roots: base.mix(expand(roots)), compress(linear))
 
 
-def device_terms(base: CurvesMatrix, rgb: Floats) -> list[Term]:
+def _parameter_term(base: CurvesMatrix, rgb: Floats) -> Term:
+    """The base's own parameters: with them free again, leaving a patch out also takes it out of the base."""
+    by_parameter = 100 * _slopes(lambda values: CurvesMatrix(base.top, values).lab(rgb), base.parameters)
+    return Term(by_parameter * SPREADS, 3.0)
+
+
+def _device_terms(base: CurvesMatrix, rgb: Floats) -> list[Term]:
     """The departures that belong to the device, at (n, 3) device values."""
     count, linear, curves = len(rgb), base.linear(rgb), shaper(base)
     even, lab = curves(rgb) / curves(base.top), base.mix(linear)
     by_root, by_light = _by_root(base, linear), _slopes(base.mix, linear)
-    by_parameter = 100 * _slopes(lambda values: CurvesMatrix(base.top, values).lab(rgb), base.parameters)
     # Between an error that is a share of the light (power 1) and one that is even to the eye (2/3).
     own_curves = _waves(even) * (np.maximum(linear, 0)[..., None] + TOE) ** 0.7
     # A constant, and a slope with each channel about 0.8, where a light patch's other channels lie.
@@ -86,8 +91,6 @@ def device_terms(base: CurvesMatrix, rgb: Floats) -> list[Term]:
     lost = (by_root * _clipping(rgb)[:, None])[..., None] * clues[:, None, None]
     vividness = np.hypot(1, chroma(lab) / VIVID_CHROMA)
     return [
-        # The base's own parameters: with them free again, leaving a patch out also takes it out of the base.
-        Term(by_parameter * SPREADS, 3.0),
         # A tone curve that is not a power, shared by the channels.
         Term(by_root @ _waves(even), 0.5),
         # Each channel's own curve, and its leak into the others.
@@ -108,7 +111,7 @@ def by_light_level(base: CurvesMatrix, rgb: Floats) -> Floats:
 
 
 def chart_process(base: CurvesMatrix, rgb: Floats, light_shapes: Floats) -> Process:
-    """The prior for a chart's patches: the device's terms, then uneven light, in these (n, k) shapes."""
+    """The prior for a chart's patches: the base's parameters, the device's terms, then light in these (n, k) shapes."""
     brighter = by_light_level(base, rgb)[..., None]
     noise = [
         # The reference's own error, even to the eye.
@@ -120,4 +123,14 @@ def chart_process(base: CurvesMatrix, rgb: Floats, light_shapes: Floats) -> Proc
         # A value at either end of the scale says less than the others.
         Term(_by_root(base, base.linear(rgb)) * np.exp(-np.abs(np.minimum(rgb, 1 - rgb)) / CLIP_WIDTH)[:, None], 0.5),
     ]
-    return Process([*device_terms(base, rgb), Term(brighter * light_shapes[:, None], 0.3)], noise)
+    light = Term(brighter * light_shapes[:, None], 0.3)
+    return Process([_parameter_term(base, rgb), *_device_terms(base, rgb), light], noise)
+
+
+def corrected_lab(base: CurvesMatrix, posterior: Posterior, rgb: Floats) -> Floats:
+    """(m, 3) the base with all that the posterior of `chart_process` puts down to the device."""
+    lab = base.lab(rgb)
+    # One slope along the parameters' whole change stands for the slopes of all nineteen.
+    change = SPREADS * posterior.causes(0, posterior.anchors.signal[0])[0]
+    nudged = CurvesMatrix(base.top, base.parameters + _STEP * change).lab(rgb)
+    return lab + (nudged - lab) / _STEP + posterior.signal(_device_terms(base, rgb), first=1)

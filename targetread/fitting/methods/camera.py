@@ -26,6 +26,7 @@ from ..light import light_shapes
 from ..method import Fit, Method
 from ..perceptual import minimise
 from ..shot import Scalable, finish, held_out_both_ways
+from ..validation import chosen_without_each
 from .spectral import fit_spectral
 
 ROOT_PENALTY = 5.0
@@ -110,10 +111,8 @@ def fit_any_exposure(readings: Readings) -> Fit:
                 candidates.append((model, _held_out(degree, readings), WORTHWHILE_GAIN ** (1 - degree)))
     models, predictions, handicaps = zip(*candidates, strict=True)
     errors = de00(np.array(predictions)[:, :, 1], readings.lab) * np.array(handicaps)[:, None]
-    totals = errors.sum(axis=1, keepdims=True)
-    # Each patch is predicted by the model that the other patches would have chosen.
-    held_out = np.array(predictions)[(totals - errors).argmin(axis=0), np.arange(len(readings.ids))]
-    return finish(models[totals.argmin()], readings, held_out)
+    best, held_out = chosen_without_each(np.array(predictions), errors)
+    return finish(models[best].tamed(readings.xyz), readings, held_out)
 
 
 def _fit_curves_matrix(readings: Readings) -> Fit:

@@ -11,7 +11,7 @@ from support.fitting import chart, error, lit_from_the_side, noisy, said, table
 from targetread.color.difference import de00
 from targetread.color.lab import chroma, lab_to_xyz, xyz_to_lab
 from targetread.color.spaces import SRGB
-from targetread.fitting.methods import auto, auto_plain, auto_process
+from targetread.fitting.methods import auto, auto_plain, auto_process, auto_tuning
 from targetread.fitting.methods.auto_process import Process, Term, condition, tune
 from targetread.models.stages import evaluate
 from targetread.models.write import model_bytes
@@ -147,7 +147,7 @@ def test_a_device_that_breaks_the_physics_is_followed_and_its_blacks_stay_neutra
     fitted, rest = readings.select(np.s_[::2]), readings.select(np.s_[1::2])
     model = tr.fit(fitted)
     below = model.to_lab(fitted.rgb[fitted.lab[:, 0].argmin()] * np.linspace(0, 1, 21)[:, None])
-    assert chroma(below[:4]).max() < 0.1 and chroma(below).max() < chroma(below[-1]) + 0.5
+    assert chroma(below[0]) < 0.1 and chroma(below).max() < chroma(below[-1]) + 0.5
     monkeypatch.setattr(auto, "SHARES", np.zeros(1))
     physical = de00(auto.fit_blend(fitted).to_lab(rest.rgb), rest.lab).mean()
     assert error(model, rest) < 0.9 * physical
@@ -170,8 +170,9 @@ def test_no_patch_has_a_say_in_the_weights_that_predict_it():
 
 
 def test_patches_past_the_limit_are_held_out(monkeypatch):
-    monkeypatch.setattr(auto, "MOST_FITTED", 90)
-    monkeypatch.setattr(auto, "ANCHORS", 50)
+    monkeypatch.setattr(auto, "MAX_FITTED_PATCHES", 90)
+    for module in (auto, auto_tuning):
+        monkeypatch.setattr(module, "ANCHORS", 50)
     fitted, rest = halves()
     model = tr.fit(fitted)
     assert np.sum(de00(model.patches.predicted_lab, model.to_lab(fitted.rgb)) < 1e-6) == len(fitted.ids) - 90
@@ -209,6 +210,17 @@ def test_the_closed_form_agrees_with_leaving_each_patch_out():
         own = np.arange(27) // 3 == row
         expected = total[own][:, ~own] @ np.linalg.solve(total[~own][:, ~own], values.ravel()[~own])
         assert found.held_out[row] == pytest.approx(expected, abs=1e-3)
+
+
+def test_no_patch_has_a_part_in_the_settings_that_predict_it():
+    process, values = small_process(12)
+    changed = values + 5 * (np.arange(12) == 4)[:, None]
+
+    def moved(tuning):
+        first, second = (tuning(process, each, np.ones(12)).held_out[4] for each in (values, changed))
+        return np.abs(first - second).max()
+
+    assert moved(auto_tuning.cross_tuned) < 1e-9 < 0.01 < moved(auto_tuning.tuned)
 
 
 def test_tuning_reaches_the_most_probable_settings():

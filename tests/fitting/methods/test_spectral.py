@@ -79,7 +79,7 @@ def test_a_sensor_that_the_prior_does_not_know_gets_a_plain_fit():
     """Its channels are the eye's own, mixed with a negative share."""
     rgb = classic().xyz @ np.array([[1.2, -0.3, 0], [-0.2, 1.3, -0.1], [0, 0, 1.1]]) / 200
     fitted = tr.fit(replace(classic(), rgb=rgb))
-    assert len(fitted.stages) == 1 and fitted.held_out.mean_de00 < 0.1
+    assert fitted.held_out.mean_de00 < 0.1 and fitted.fitted.max_de00 < 0.1
 
 
 def test_estimated_spectra_have_their_colors_and_know_the_classics_paints():

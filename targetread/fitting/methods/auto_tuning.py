@@ -1,0 +1,71 @@
+"""Ways to choose the settings of `auto`'s Gaussian process, and to predict each patch by settings that never saw it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Floats, Integers
+from .auto_process import Posterior, Process, condition, tune
+
+TUNED_PATCHES = 150
+"""Enough to fix a dozen settings. The cost grows with the cube."""
+ANCHORS = 500
+"""Up to this many patches the processes are exact. More are all used, through this many of them."""
+FIRST_STEPS = 14
+"""Of the search for the settings, from their first guesses."""
+LATER_STEPS = 6
+"""Of the search, once the patches are weighted by how well they agree."""
+
+UNTUNED_AMPLITUDE = 2.0
+"""Times the first guesses: a camera departs further from curves and a matrix than a scanner or a display does. On real
+readings the error is all but flat from 1.5 to 2.5."""
+UNTUNED_LENGTH = 0.8
+"""Times the first guesses, for the same reason. It is as flat from 0.6 to 1."""
+
+Tuning = Callable[[Process, Floats, Floats], Posterior]
+"""From the prior, (n, 3) values and (n,) a first guess at each patch's inflation."""
+
+
+def shuffled(count: int) -> Integers:
+    """The order in which patches are taken, where only some can be."""
+    return np.random.default_rng(0).permutation(count)
+
+
+def _conditioned(process: Process, values: Floats, inflation: Floats, settings: Floats) -> Posterior:
+    return condition(process.with_settings(settings), values, inflation, shuffled(len(values))[:ANCHORS])
+
+
+def tuned(process: Process, values: Floats, inflation: Floats) -> Posterior:
+    """The settings have seen the patches, so `held_out` is too hopeful. Repeat the fit to validate it."""
+    rows, settings = shuffled(len(values))[:TUNED_PATCHES], process.settings
+    for steps in (FIRST_STEPS, LATER_STEPS):
+        settings = tune(process.select(rows), values[rows], inflation[rows], settings, steps)
+        posterior = _conditioned(process, values, inflation, settings)
+        inflation = posterior.inflation
+    return posterior
+
+
+def cross_tuned(process: Process, values: Floats, inflation: Floats) -> Posterior:
+    """Each half of the tuned patches is held out under the other half's settings. The last search starts from those."""
+    rows = shuffled(len(values))[:TUNED_PATCHES]
+    first, second = rows[::2], rows[1::2]
+    found = [
+        tune(process.select(half), values[half], inflation[half], process.settings, FIRST_STEPS)
+        for half in (first, second)
+    ]
+    by_first, by_second = (_conditioned(process, values, inflation, settings) for settings in found)
+    inflation = (by_first.inflation + by_second.inflation) / 2
+    settings = tune(process.select(rows), values[rows], inflation[rows], np.mean(found, axis=0), LATER_STEPS)
+    posterior = _conditioned(process, values, inflation, settings)
+    held_out = posterior.held_out.copy()
+    held_out[first], held_out[second] = by_second.held_out[first], by_first.held_out[second]
+    return replace(posterior, held_out=held_out)
+
+
+def untuned(process: Process, values: Floats, inflation: Floats) -> Posterior:
+    """Settings that suit most cameras. They have seen no patch."""
+    settings = process.settings
+    settings[: len(process.signal)] += np.log([UNTUNED_AMPLITUDE, UNTUNED_LENGTH])
+    inflation = _conditioned(process, values, inflation, settings).inflation
+    return _conditioned(process, values, inflation, settings)
