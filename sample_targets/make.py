@@ -3,10 +3,12 @@
 import sys
 from pathlib import Path
 
+import cv2
 import numpy as np
 
 import simulator
 from simulator.picture import picture_sheet
+from simulator.trial import plot
 from targetread.arrays import Pixels
 from targetread.charts.builtin import builtin_layout
 
@@ -17,6 +19,8 @@ DISPLAY_LEVELS = (
     (0, 25, 50, 75, 100, 125, 150, 175, 200, 225, 255),
     (0, 40, 85, 130, 170, 210, 240),
 )
+TRIAL = {"control": (0, (1, 1, 1)), "dry": (0.7, (1.15, 0.95, 0.6)), "shaded": (0.2, (0.45, 0.55, 0.7))}
+"""For each photo: how far its leaves have yellowed, and its light."""
 
 
 def _digitise(pixels: Pixels, bits: int) -> Pixels:
@@ -48,6 +52,14 @@ def make_displays(folder: Path) -> None:
         _write(folder / f"display-{len(readings.ids)}.ti3", text)
 
 
+def make_trial(folder: Path) -> None:
+    for seed, (name, (yellowing, light)) in enumerate(TRIAL.items()):
+        shot = plot(yellowing, light, seed)
+        for path, pixels in ((f"photos/{name}.jpg", shot.pixels[..., ::-1]), (f"masks/{name}.png", shot.mask)):
+            (folder / "trial" / path).parent.mkdir(parents=True, exist_ok=True)
+            cv2.imwrite(str(folder / "trial" / path), pixels)
+
+
 def _write(path: Path, text: str) -> None:
     path.write_bytes(text.encode("ascii"))
 
@@ -55,5 +67,5 @@ def _write(path: Path, text: str) -> None:
 if __name__ == "__main__":
     destination = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent
     destination.mkdir(parents=True, exist_ok=True)
-    for make in (make_scan, make_displays, make_picture):
+    for make in (make_scan, make_displays, make_picture, make_trial):
         make(destination)

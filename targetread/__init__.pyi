@@ -43,8 +43,8 @@ from .version import __version__ as __version__
 from .workflow.batch.run import Batch as Batch
 from .workflow.batch.run import correct_batch as correct_batch
 from .workflow.inspect import inspect_run as inspect_run
-from .workflow.measure.colors import RegionColor as RegionColor
-from .workflow.measure.run import Measurement as Measurement
+from .workflow.measure.result import Measurement as Measurement
+from .workflow.measure.result import RegionColor as RegionColor
 from .workflow.measure.run import MeasureOptions as MeasureOptions
 from .workflow.measure.run import measure as measure
 from .workflow.profile import ProfileOptions as ProfileOptions

@@ -65,6 +65,7 @@ KINDS: dict[str, Kind] = {
     "measure-csv": _table("of measured regions", "file,region,L,a,b,sd_L"),
     "each-chart-csv": _table("of corrected frames", "file,output,before_mean_de00"),
     "profile-html": _page("of a profile", "Colour profile"),
+    "measure-html": _page("of measured regions", "Contact sheet"),
     "inspect-html": _page("of inspected sheets", "Print inspection"),
     "verify-html": _page("of verified captures", "Chart verification"),
     "compare-html": _page("of a comparison", ""),

@@ -39,7 +39,7 @@ OPTION_GROUPS = {
     },
     "verify": _CHART | {"More options": "--flat --patches --copy-limits --verbose"},
     "measure": {
-        "A chart in every image": "--each-chart --reference --chart --edition",
+        "A chart in every image": "--each-chart --reference --chart --edition --method --max-error --carry-chart",
         "Light": "--flat",
         "More to read": "--verbose",
     },

@@ -51,4 +51,15 @@ Edition = Annotated[
         metavar="NAME", help="Which published values to use. ColorChecker: after-2014 (default), before-2014."
     ),
 ]
+FrameMethod = Annotated[
+    str | None, typer.Option(metavar="NAME", help="With --each-chart: the fit, such as steady. Default: the best.")
+]
+MaxError = Annotated[
+    float | None,
+    typer.Option(metavar="DE00", help="With --each-chart: refuse a frame whose held-out mean is higher. Default: 10."),
+]
+CarryChart = Annotated[
+    bool,
+    typer.Option("--carry-chart", help="With --each-chart: a frame with no chart takes the latest one before it."),
+]
 Overlay = Annotated[Path | None, typer.Option(metavar="F.png", help="Draw what was read.")]

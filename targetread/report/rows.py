@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import fields
+from typing import Any
 
 from ..judge.audit import Audit
 from ..records import Record
@@ -67,20 +68,32 @@ def patches_table(records: Sequence[Record]) -> Table:
     return header, rows
 
 
+def _region_cells(region: Record) -> dict[str, Any]:
+    triples = {"": region["lab"], "sd_": region["spread"], "median_": region["median"], "d": region["difference"]}
+    figures = {
+        prefix + axis: value for prefix, values in triples.items() for axis, value in zip("Lab", values, strict=True)
+    }
+    figures |= {"C": region["chroma"], "h": region["hue"], "area_mm2": region["area_mm2"], "de00": region["de00"]}
+    return dict(zip(figures, rounded(*figures.values()), strict=True)) | {
+        "region": region["name"],
+        "pixels": region["pixels"],
+        "clipped": "yes" if region["clipped"] else "no",
+        "clipped_percent": round(100 * region["clipped_share"], 2),
+        "flags": " ".join(region["flags"]),
+    }
+
+
 def regions_table(records: Sequence[Record]) -> Table:
     """An image that could not be measured keeps its rows, so that a gap in a series shows."""
-    figures = ["L", "a", "b", "sd_L", "sd_a", "sd_b", "pixels", "clipped", "clipped_percent", "chart_de00"]
+    header = ["file", "region", "L", "a", "b", "sd_L", "sd_a", "sd_b", "pixels", "clipped", "clipped_percent"]
+    header += ["chart_de00", "warnings", "error", "C", "h", "median_L", "median_a", "median_b", "area_mm2", "flags"]
+    header += ["dL", "da", "db", "de00", "versus", "mask", "chart_frame"]
     rows = []
     for record in records:
-        file, warnings = record["file"], " ".join(record["warnings"])
-        own: list[Row] = []
-        for region in record["regions"]:
-            row: Row = [file, region["name"], *rounded(*region["lab"], *region["spread"]), region["pixels"]]
-            row += ["yes" if region["clipped"] else "no"]
-            own.append(
-                [*row, *rounded(100 * region["clipped_share"], record["chart_de00"], decimals=2), warnings, None]
-            )
-        if record["error"]:
-            own += [[file, name, *[None] * len(figures), warnings, record["error"]] for name in record["unmeasured"]]
-        rows.append(own)
-    return ["file", "region", *figures, "warnings", "error"], rows
+        shared = {key: record[key] or None for key in ("file", "error", "versus", "mask", "chart_frame")}
+        shared |= {"warnings": " ".join(record["warnings"]), "chart_de00": rounded(record["chart_de00"], decimals=2)[0]}
+        own = list(map(_region_cells, record["regions"])) or [
+            {"region": name} for name in record["unmeasured"] or [None]
+        ]
+        rows.append([list(map((shared | cells).get, header)) for cells in own])
+    return header, rows

@@ -29,6 +29,8 @@ class RunKind:
     """The options that name an image which is none of the run's, even where it lies in their folder."""
     prepare: Callable[[Any, ImageSource | None], Callable[[ImageSource], Any]]
     """From the options, and the first image if there is one, to what gives each image's result or raises."""
+    among: Callable[[Any, Sequence[ImageSource]], Callable[[ImageSource], Any]] = lambda work, sources: work
+    """From what `prepare` gave and all the images, to the same for a kind whose results depend on their neighbours."""
     refused: Callable[[Any, str, str], Any]
     """From what `prepare` gave, a name and a reason, to the result for an image that could not be used."""
     table: Callable[[Any, Sequence[Record]], Table]

@@ -68,7 +68,7 @@ class Run:
         if done == self.total or self._cancelled.is_set():
             raise StopIteration
         source = self._sources[done]
-        self._work = self._work or self._kind.prepare(self._options, source)
+        self._work = self._work or self._kind.among(self._kind.prepare(self._options, source), self._sources)
         result = attempt(self._work, self._kind.refused, source)
         if not done:
             result = replace(result, warnings=(*result.warnings, *self._sources.passed_over))

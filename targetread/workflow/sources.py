@@ -27,7 +27,8 @@ class Sources(list[ImageSource]):
 def gather(sources: Any, others: Iterable[object] = (), aids: Iterable[object] = ()) -> Sources:
     """The images, with each folder replaced by those in it, and each file of several sheets by its pages.
 
-    `others` and `aids` are the run's other inputs. An aid, such as a flat field, is not taken from a folder.
+    `others` and `aids` are the run's other inputs. An aid, such as a flat field or a folder of masks, is
+    not taken from a folder.
     """
     found, others, aids = Sources(), list(others), list(aids)
     skipped, named = _real_paths(aids), _real_paths([*others, *aids])
@@ -46,7 +47,9 @@ def gather(sources: Any, others: Iterable[object] = (), aids: Iterable[object] =
             found += sheets_of(source if isinstance(source, FilePage) else Path(source))
             continue
         files = sorted(find_images(Path(source), is_sample_pdf), key=in_number_order)
-        found += [sheet for path in files if real_path(path) not in skipped for sheet in sheets_of(path)]
+        left_out = skipped - {real_path(source), *real_path(source).parents}
+        taken = (path for path in files if left_out.isdisjoint([real_path(path), *real_path(path).parents]))
+        found += [sheet for path in taken for sheet in sheets_of(path)]
         accounted_for = named | _real_paths(files)
         found.passed_over += tuple(one for one in passed_over_in([source]) if real_path(one.file) not in accounted_for)
     if not found:

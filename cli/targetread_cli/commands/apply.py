@@ -12,7 +12,7 @@ import typer
 import targetread as tr
 
 from .. import console, progress, running
-from ..options import INTERRUPTED, UNUSABLE_INPUT, Chart, Edition, Flat, Json, White
+from ..options import INTERRUPTED, UNUSABLE_INPUT, CarryChart, Chart, Edition, Flat, FrameMethod, Json, MaxError, White
 
 NOTABLE_CLIPPING = 0.05
 """Above this share of an image, a wider space is worth suggesting."""
@@ -125,20 +125,9 @@ def run(
     ] = None,
     chart: Chart = None,
     edition: Edition = None,
-    method: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="With --each-chart: the fit. Default: steady for a small chart, else auto."),
-    ] = None,
-    max_error: Annotated[
-        float | None,
-        typer.Option(
-            metavar="DE00", help="With --each-chart: refuse a frame whose held-out mean is higher. Default: 10."
-        ),
-    ] = None,
-    carry_chart: Annotated[
-        bool,
-        typer.Option("--carry-chart", help="With --each-chart: a frame with no chart takes the latest one before it."),
-    ] = False,
+    method: FrameMethod = None,
+    max_error: MaxError = None,
+    carry_chart: CarryChart = False,
     depth: Annotated[
         int | None, typer.Option(metavar="8|16|32", help="Bits to a channel; 32 is float. Default: as the input.")
     ] = None,

@@ -1,48 +1,32 @@
-"""Measuring the same regions in every image."""
+"""Measuring regions in every image of a run."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from dataclasses import dataclass
+from numbers import Real
+from typing import ClassVar
 
 from numpy.typing import ArrayLike
 
 from ...charts.choice import choose_chart
 from ...correct.adjustments import Adjustments
-from ...correct.balance import balance_warnings
 from ...errors import UsageError
 from ...files import FilePath
 from ...images.load import ImageSource
-from ...images.provenance import mismatches
-from ...models.device import Device, as_device
+from ...models.device import as_device
 from ...models.model import Model
-from ...notices import Notice, first_few, option
-from ...records import Recorded, public_fields
+from ...notices import option
+from ...report.contact_sheet import FRAME_PICTURE, contact_sheet
 from ...report.rows import regions_table
 from ...tables.reference import Reference
 from ..frames import FrameFitter
 from ..kind import RunKind
 from ..runs import run_at_once
-from .colors import RegionColor, region_colors
-from .regions import Labels, Rectangles, choose_regions
-
-
-@dataclass(frozen=True)
-class Measurement(Recorded):
-    """One image."""
-
-    file: str
-    regions: tuple[RegionColor, ...] = ()
-    warnings: tuple[str, ...] = ()
-    error: str = ""
-    """Why it could not be measured; then it has no regions."""
-    chart_de00: float = math.nan
-    """With `each_chart`: the mean held-out error on the image's own chart."""
-    _unmeasured: tuple[str, ...] = field(default=(), repr=False)
-    """With an `error`, the names of the regions that were asked for."""
-
-    def _recorded(self) -> dict[str, Any]:
-        return public_fields(self) | {"error": self.error or None, "unmeasured": self._unmeasured}
+from .baseline import choose_baseline
+from .masks import MaskFolder
+from .meter import Meter
+from .regions import choose_regions
+from .result import Measurement
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -59,11 +43,25 @@ class MeasureOptions:
     chart: FilePath | None = None
     edition: str | None = None
     flat: ImageSource | None = None
+    method: str | None = None
+    max_error: float | None = None
+    carry_chart: bool = False
+    chart_width: float | None = None
+    versus: str | FilePath | None = None
 
     def __post_init__(self) -> None:
-        if not self.each_chart and any(given is not None for given in (self.reference, self.chart, self.edition)):
-            cause = f"{option('reference')}, {option('chart')} and {option('edition')} describe a chart in each image"
-            raise UsageError("", cause, f"Give {option('each_chart')} too, or leave them out")
+        width = self.chart_width
+        if width is not None and not (isinstance(width, Real) and 0 < width < math.inf):
+            raise UsageError("", f"{option('chart_width')} cannot be {width!r}", "Give millimetres above 0")
+        given: dict[str, object] = {
+            "method": self.method,
+            "max_error": self.max_error,
+            "carry_chart": self.carry_chart or None,
+        }
+        if width is None:
+            given |= {"reference": self.reference, "chart": self.chart, "edition": self.edition}
+        for name in (name for name, value in given.items() if value is not None and not self.each_chart):
+            raise UsageError("", f"{option(name)} serves only a chart in each image", f"Add {option('each_chart')}")
 
 
 def measure(
@@ -77,20 +75,32 @@ def measure(
     chart: FilePath | None = None,
     edition: str | None = None,
     flat: ImageSource | None = None,
+    method: str | None = None,
+    max_error: float | None = None,
+    carry_chart: bool = False,
+    chart_width: float | None = None,
+    versus: str | FilePath | None = None,
     csv: FilePath | None = None,
+    report: FilePath | None = None,
     on_result: Callable[[Measurement], object] | None = None,
 ) -> tuple[Measurement, ...]:
-    """The Lab, spread and pixel count of regions, in each image or each image of a folder, in order.
+    """The colour and the size of regions, in each image or each image of a folder, in order.
 
     `regions` gives each name its left, top, width and height, in pixels of the image as displayed. Or `mask`, a file
     or an array of the images' size, has one whole number or one colour for each region, and 0 or black elsewhere.
+    Or it is a folder with a mask for each image, under the same name.
 
     Colours come through `model`, else the embedded profile, else sRGB. With `each_chart` they come through a model
     that is fitted to the chart in each image, or through `model` with its exposure and white balance refitted;
-    `reference`, `chart` and `edition` are then as for `read_chart`. `flat` is a capture of a blank card.
+    `reference`, `chart` and `edition` are then as for `read_chart`, and `method`, `max_error` and `carry_chart` as for
+    `correct_batch`. `flat` is a capture of a blank card.
+
+    `chart_width` gives areas: it is the millimetres between the centres of the first and last patch of the chart's
+    first row. `versus` gives differences: from a region of each image, by its name; from the regions of one image, by
+    its name or path; or from one region of one image, as "IMAGE:REGION".
 
     An image that cannot be measured, as when a region lies outside it, has an `error`, and the run goes on. `csv` gets
-    a row for each image and region. `on_result` is called as each image is done.
+    a row for each image and region, and `report` a contact sheet. `on_result` is called as each image is done.
 
     >>> import numpy as np
     >>> import targetread as tr
@@ -107,46 +117,29 @@ def measure(
         chart=chart,
         edition=edition,
         flat=flat,
+        method=method,
+        max_error=max_error,
+        carry_chart=carry_chart,
+        chart_width=chart_width,
+        versus=versus,
     )
-    return run_at_once(images, options, csv, None, on_result)
+    return run_at_once(images, options, csv, report, on_result)
 
 
-def _prepare(options: MeasureOptions, first: ImageSource | None) -> "_Meter":
+def _prepare(options: MeasureOptions, first: ImageSource | None) -> Meter:
     regions = choose_regions(options.regions, options.mask)
-    device, fitter = as_device(options.model, options.flat), None
-    if options.each_chart:
+    device = as_device(options.model, options.flat)
+    choice = fitter = baseline = None
+    if options.each_chart or options.chart_width:
         choice = choose_chart(options.chart, options.reference, options.edition)
+    if choice and options.each_chart:
         adjustments = Adjustments(device.flat, each_chart=True)
-        fitter = FrameFitter(device.model, choice, chart_white=False, adjustments=adjustments)
-    return _Meter(regions, device, fitter)
-
-
-@dataclass(frozen=True, eq=False)
-class _Meter:
-    """All that the images of one run have in common."""
-
-    regions: Rectangles | Labels
-    device: Device
-    fitter: FrameFitter | None
-
-    def __call__(self, source: ImageSource) -> Measurement:
-        image = self.device.load(source)
-        self.regions.check(image)
-        gains = self.device.gains(image)
-        warnings = [*image.warnings, *(one.about(image.name) for one in self.device.unmet(image))]
-        if self.fitter:
-            model, _, chart_de00 = self.fitter.for_image(image)
-            expected = self.fitter.adjustments.expected(model.capture)
-            warnings += [*model.warnings, *(one.about(image.name) for one in mismatches(expected, image.capture))]
-        else:
-            model, chosen = self.device.colors(image, grey=True)
-            warnings, chart_de00 = [*warnings, *chosen], math.nan
-            warnings += [one.about(image.name) for one in balance_warnings(model, image.capture, option("each_chart"))]
-        colors = region_colors(image, self.regions, model, gains)
-        if clipped := [color.name for color in colors if color.clipped]:
-            text = f"Clipped pixels make the colour of these regions uncertain: {first_few(clipped)}."
-            warnings.append(Notice("regions-clipped", text, regions=clipped).about(image.name))
-        return Measurement(image.name, colors, tuple(dict.fromkeys(warnings)), chart_de00=chart_de00)
+        fitter = FrameFitter(device.model, choice, False, options.method, options.max_error, adjustments)
+    if options.versus is not None:
+        baseline = choose_baseline(
+            str(options.versus), None if isinstance(regions, MaskFolder) else regions.names, first
+        )
+    return Meter(regions, device, choice, fitter, options.chart_width, baseline, options.carry_chart)
 
 
 KIND = RunKind(
@@ -154,6 +147,9 @@ KIND = RunKind(
     key="images",
     aids=("mask", "flat"),
     prepare=_prepare,
-    refused=lambda meter, name, reason: Measurement(name, error=reason, _unmeasured=meter.regions.names),
+    among=Meter.among,
+    refused=lambda meter, name, reason: Measurement(name, error=reason, _unmeasured=meter.names),
     table=lambda options, records: regions_table(records),
+    pictures=lambda result: {FRAME_PICTURE: result._picture} if result._picture else {},
+    page=contact_sheet,
 )

@@ -217,7 +217,8 @@ def test_the_xmp_loses_what_describes_the_raw_file(tmp_path):
     set_tags([path], {**of_the_raw, "XMP-dc:Title": "Côté <12>", "XMP-xmp:Rating": 4})
     tr.correct_file(srgb_device(capture=tr.load_image(path).capture), path, tmp_path / "a.tif")
     (tags,) = read_tags(tmp_path / "a.tif")
-    kept = {name: value for name, value in tags.items() if name.startswith("XMP:") and name != "XMP:XMPToolkit"}
+    ours = ["XMPToolkit", "Version", "ModelDigest", "Method", "Space", "Exposure", "WhiteBalance"]
+    kept = {name: value for name, value in tags.items() if name.startswith("XMP:") and name[4:] not in ours}
     assert kept == {"XMP:Title": "Côté <12>", "XMP:Rating": 4}
     assert b"camera-raw" not in (tmp_path / "a.tif").read_bytes()
 

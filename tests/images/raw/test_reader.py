@@ -58,9 +58,11 @@ def test_the_models_decoding_is_repeated_and_a_difference_is_warned_of(tmp_path)
     assert not np.array_equal(pixels, corrected()[1])
     assert "white level 16383, not 15000" in corrected(white_level="15000")[0][0]
     assert "demosaic AHD, not FUTURE" in corrected(demosaic="FUTURE")[0][0]
-    assert "was not made from one" in correct_file(srgb_device(), source, tmp_path / "a.tif").warnings[0]
+    with pytest.raises(InputError):
+        correct_file(srgb_device(), source, tmp_path / "a.tif")
     scan = save_tiff(tmp_path / "scan.tif", noise())
-    assert "is not one" in correct_file(srgb_device(capture=capture), scan, tmp_path / "a.tif").warnings[-1]
+    with pytest.raises(InputError):
+        correct_file(srgb_device(capture=capture), scan, tmp_path / "a.tif")
 
 
 def test_a_cut_raw_file_is_refused(tmp_path):
