@@ -18,6 +18,9 @@ from .fitting.registry import method_names as method_names
 from .images.formats import is_image as is_image
 from .images.image import Image as Image
 from .images.load import load_image as load_image
+from .jobs.correcting import CorrectOptions as CorrectOptions
+from .jobs.entry import Entry as Entry
+from .jobs.job import Job as Job
 from .judge.captures import Verification as Verification
 from .judge.cast import Cast as Cast
 from .judge.limits import copy_limits as copy_limits

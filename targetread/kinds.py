@@ -64,6 +64,8 @@ KINDS: dict[str, Kind] = {
     "verify-csv": _table("of verified captures", f"({_VERDICT_COLUMNS},max_de00|file,date,verdict,patch)"),
     "measure-csv": _table("of measured regions", "file,region,L,a,b,sd_L"),
     "each-chart-csv": _table("of corrected frames", "file,output,before_mean_de00"),
+    "job-csv": _table("of a job's entries", "entry,time,sha256"),
+    "job-html": _page("of a job", "Job report"),
     "profile-html": _page("of a profile", "Colour profile"),
     "measure-html": _page("of measured regions", "Contact sheet"),
     "inspect-html": _page("of inspected sheets", "Print inspection"),
@@ -80,6 +82,7 @@ KINDS: dict[str, Kind] = {
     "png": Kind("a PNG", rb"\x89PNG\r\n\x1a\n"),
     "jpeg": Kind("a JPEG", rb"\xff\xd8\xff"),
     "jp2": Kind("a JPEG 2000", rb"\0\0\0\x0cjP  \r\n\x87\n"),
+    "job": Kind("the settings of a job", rb"", (b"targetread-job", "targetread-job".encode("utf-16-le"))),
 }
 
 

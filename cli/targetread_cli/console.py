@@ -38,7 +38,7 @@ def _respell(error: UnicodeError) -> tuple[str, int]:
 
 class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        _tell("Note", record.getMessage())
+        note(record.getMessage())
 
 
 def prepare_streams() -> None:
@@ -156,6 +156,10 @@ def say_json(answer: object) -> None:
 def _tell(label: str, message: object) -> None:
     sys.stdout.flush()
     _write(sys.stderr, f"{label}: {worded(message)}")
+
+
+def note(text: str) -> None:
+    _tell("Note", text)
 
 
 def warn(warnings: Iterable[str]) -> None:

@@ -49,7 +49,11 @@ def application(arguments: list[str]) -> typer.Typer:
     app = typer.Typer(cls=Commands, add_completion=False, no_args_is_help=True, rich_markup_mode=None)
     app.callback()(_top)
     for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:
-        app.command(name, cls=Command)(import_module(f".commands.{name}", __package__).run)
+        module = import_module(f".commands.{name}", __package__)
+        if hasattr(module, "subcommands"):
+            app.add_typer(module.subcommands, name=name)
+        else:
+            app.command(name, cls=Command)(module.run)
     return app
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +15,34 @@ from . import console, progress
 from .options import INTERRUPTED
 
 
+class _SetUpError(Exception):
+    """Ends a command as soon as it has set its run up."""
+
+    def __init__(self, run: tr.Run) -> None:
+        self.run = run
+
+
+_only_setting_up = ContextVar("only_setting_up", default=False)
+
+
+def run_of(command: Callable[[], object]) -> tr.Run:
+    """The run that a command would drive, not yet begun. So a saved job takes just what the command takes."""
+    token = _only_setting_up.set(True)
+    try:
+        command()
+    except _SetUpError as ready:
+        return ready.run
+    finally:
+        _only_setting_up.reset(token)
+    raise AssertionError("the command drove no run")
+
+
 def drive(
     run: tr.Run, doing: str, on_result: Callable[[Any], object] | None, csv: Path | None, report: Path | None = None
 ) -> None:
     """Do the run and write its outputs. After Ctrl-C they hold what was done by then."""
+    if _only_setting_up.get():
+        raise _SetUpError(run)
     run.check_outputs(csv=csv, report=report)
     try:
         with progress.showing(doing) as count:

@@ -82,15 +82,19 @@ def limit_names() -> list[str]:
     return sorted(path.stem for path in _FOLDER.glob("*.toml"))
 
 
+def limits_file(name_or_path: FilePath) -> Path:
+    """The file itself, or that of the shipped set with this name."""
+    path = Path(name_or_path)
+    is_name = not path.is_file() and not path.suffix and len(path.parts) < 2
+    return _shipped(str(name_or_path)) if is_name else path
+
+
 def load_limits(name_or_path: FilePath, grade: str | None = None) -> Limits:
     """A shipped set or a file. `grade`, or the start of its name, replaces the grade that the set requires."""
     if not isinstance(name_or_path, str | os.PathLike):
         cause = f"{option('limits')} cannot be a {type(name_or_path).__name__}"
         raise UsageError("", cause, f"Give a file or one of: {', '.join(limit_names())}")
-    path = Path(name_or_path)
-    if not path.is_file() and not path.suffix and len(path.parts) < 2:
-        path = _shipped(str(name_or_path))
-    limits = parse_limits(read_bytes(path, MAX_BYTES, "limits file"), name_or_path)
+    limits = parse_limits(read_bytes(limits_file(name_or_path), MAX_BYTES, "limits file"), name_or_path)
     if grade is None:
         return limits
     names = [name.casefold().replace("-", " ") for name in limits.grades]

@@ -14,7 +14,10 @@ from .plots import BLUE, LOW, RED, WIDE, Line, line_plot, shift_plot
 
 MAX_RUN_CHARTS = 10
 """Those that come nearest to their limits are drawn."""
+MIN_SWING = 3
+"""A figure with no limit is drawn with at least so much room either way, so that noise looks flat."""
 DATE_TICKS = 4
+INK_UNIT = "Points of coverage"
 
 Bounds = tuple[float | None, float | None]
 """The lower and the upper limit."""
@@ -46,7 +49,10 @@ def _figures(record: Record) -> Iterator[tuple[str, str, float | None, Bounds]]:
     for color in record.get("colors", ()):
         yield f"Colour {color['name']}", "ΔE00", color["de00"], (None, color["limit"])
     for ink in record.get("inks", ()):
-        yield f"Ink: {ink['name']}", "Points of coverage", ink["change"], (None, None)
+        yield f"Ink: {ink['name']}", INK_UNIT, ink["change"], (None, None)
+    for region in record.get("regions", ()):
+        for axis, value in zip(("L*", "a*", "b*"), region["lab"], strict=True):
+            yield f"Region {region['name']}: {axis}", axis, value, (None, None)
 
 
 def trends(records: Sequence[Record]) -> list[Trend]:
@@ -73,13 +79,13 @@ def date_axis(dates: Sequence[datetime]) -> tuple[Floats, Axis]:
 
 def run_charts(records: Sequence[Record], places: Floats, axis: Axis) -> list[Illustration]:
     """The cast, and then each trend with its limits. `places` says where each record lies on the axis."""
-    casts = [record.get("cast") for record in records]
-    if not any(casts):
-        return []
-    shifts = np.array([[cast["dL"], cast["da"], cast["db"]] if cast else [None] * 3 for cast in casts], float)
     every = trends(records)
     nearest = sorted(every, key=lambda trend: -np.nan_to_num(trend.beyond, nan=-np.inf).max())[:MAX_RUN_CHARTS]
     charts = [(_run_chart(trend, places, axis), trend.name, "", False) for trend in every if trend in nearest]
+    casts = [record.get("cast") for record in records]
+    if not any(casts):
+        return charts
+    shifts = np.array([[cast["dL"], cast["da"], cast["db"]] if cast else [None] * 3 for cast in casts], float)
     return [(shift_plot(places, shifts, axis, (WIDE[0], LOW[1] + 30)), "Drift", "The mean shift.", True), *charts]
 
 
@@ -89,5 +95,7 @@ def _run_chart(trend: Trend, places: Floats, axis: Axis) -> str:
         Line("", places, trend.values, BLUE, "circle"),
         Line("", places[broken], trend.values[broken], RED, "cross", "none"),
     ]
-    scale = Axis(trend.unit, () if trend.at_least else (0,) if trend.at_most else (-5, 5))
+    middle = np.median(trend.values[np.isfinite(trend.values)].tolist() or [0])
+    unlimited = (middle - MIN_SWING, middle + MIN_SWING)
+    scale = Axis(trend.unit, () if trend.at_least else (0,) if trend.at_most else unlimited)
     return line_plot(lines, axis, scale, limits=(trend.at_least, trend.at_most), size=LOW)

@@ -9,7 +9,7 @@ from ..images.load import ImageSource
 from ..records import Pictures, Record
 from ..report.rows import Table
 
-_MODULES = {"inspect": ".inspect", "verify": ".verify", "measure": ".measure.run"}
+MODULES = {"inspect": ".inspect", "verify": ".verify", "measure": ".measure.run"}
 """Where each command's `KIND` stands. It is imported when needed, since each loads what the others do without."""
 
 
@@ -43,5 +43,5 @@ class RunKind:
 
 
 def kind_named(command: str) -> RunKind:
-    kind: RunKind = import_module(_MODULES[command], __package__).KIND
+    kind: RunKind = import_module(MODULES[command], __package__).KIND
     return kind

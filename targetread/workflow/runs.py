@@ -8,13 +8,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
-from ..errors import InputError, TargetreadError, UsageError
+from ..errors import InputError, OutputError, TargetreadError, UsageError
 from ..files import FilePath, as_path, check_outputs, real_path, write_files
 from ..images.load import ImageSource
 from ..notices import Message, Wording, template_of
 from ..records import Record
 from ..report.rows import table_bytes
-from .kind import RunOptions, kind_named
+from .kind import MODULES, RunOptions, kind_named
 from .sources import gather
 
 MAX_ERROR_LETTERS = 120
@@ -35,7 +35,7 @@ class Run:
     """
 
     def __init__(self, images: ImageSource | Iterable[ImageSource], options: RunOptions) -> None:
-        if not hasattr(options, "_command"):
+        if getattr(options, "_command", None) not in MODULES:
             raise UsageError("", f"a {type(options).__name__} holds no options of a run", "Give such as VerifyOptions")
         self._options = options
         self._kind = kind_named(options._command)
@@ -44,6 +44,10 @@ class Run:
         self._work: Callable[[ImageSource], Any] | None = None
         self._results: list[Any] = []
         self._cancelled = threading.Event()
+
+    @property
+    def options(self) -> Any:
+        return self._options
 
     @property
     def total(self) -> int:
@@ -134,10 +138,10 @@ def check_names(csv: FilePath | None, report: FilePath | None) -> None:
 
 
 def attempt(work: Callable[[ImageSource], Any], refused: Callable[[Any, str, str], Any], source: ImageSource) -> Any:
-    """The image's result, whatever is wrong with it. Only a wrong argument raises."""
+    """The image's result, whatever is wrong with it. Only a wrong argument raises, or a disk that is full."""
     try:
         return work(source)
-    except UsageError:
+    except (UsageError, OutputError):
         raise
     except Exception as error:
         return refused(work, *refusal(source, error))

@@ -38,7 +38,7 @@ def test_the_list_of_commands_is_whole(cli):
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_help_has_a_few_everyday_options_and_then_the_groups(cli, command):
-    text = cli(command, "--help").stdout
+    text = cli(command, *["new"] * (command == "job"), "--help").stdout
     sections = re.findall(r"^(\S.*):\n((?:  .*\n)+)", text[text.index("\nOptions:") :], re.MULTILINE)
     flags = {heading: re.findall(r"^  (?:-o, )?(--[\w-]+)", body, re.MULTILINE) for heading, body in sections}
     assert len(flags.pop("Options")) <= 7
