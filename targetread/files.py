@@ -17,7 +17,7 @@ FilePath = str | os.PathLike[str]
 
 _NAME_KEPT = 40  # letters of up to four bytes, which leaves room in a name of 255
 _TEMPORARY = re.compile(r"\.(.+)\.[0-9a-f]{8}\.partial", re.DOTALL)
-_SAMPLED_BYTES = 4 << 20  # from each end of a file, to tell its kind; a mark lies in a header or a footer
+_SAMPLED_BYTES = 128 << 10  # from each end of a file, to tell its kind; a mark lies in a header or a footer
 
 
 def as_path(given: object, wanted: str = "a file's path") -> Path:

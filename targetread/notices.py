@@ -1,7 +1,10 @@
 """Warnings as data, and messages that name an option without knowing how a front end spells it."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import threading
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from itertools import product
 from pathlib import PurePath
 from typing import Any, Self
@@ -17,6 +20,16 @@ _IF_OFFERED = re.compile("\ufdd2([^\ufdd2\ufdd3]*)\ufdd3")
 
 Wording = Callable[[str, str | None], str | None]
 """From an option's keyword, and its value if one is named, to a front end's words for it. None if it lacks it."""
+
+
+_FILTERING = threading.RLock()
+
+
+@contextmanager
+def library_warnings_ignored() -> Iterator[None]:
+    """Python's filters are the whole process's, so threads take turns: two at once would restore each other's."""
+    with _FILTERING, warnings.catch_warnings(action="ignore"):
+        yield
 
 
 def option(keyword: str, value: str | None = None) -> str:

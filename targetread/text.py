@@ -16,7 +16,7 @@ _OPENING_BYTES = 400  # a few lines, and a whole number of wide characters
 # Two Chinese or Japanese characters, or four Russian letters, that begin a word. Accents stand among plain letters, and
 # a rule of dashes repeats one byte.
 _NON_LATIN_WORD = re.compile(rb"(?<![A-Za-z\x80-\xff])([\x80-\xff])(?!\1)[@-\xff][\x80-\xff][@-\xff]+")
-_MIN_SAMPLE_BYTES = 6  # less could as well be "ÄÖÜß"
+_MIN_SAMPLE_BYTES = 10  # less could as well be a run of accents, such as "äöüß ÄÖÜß"
 _MAX_SAMPLE_BYTES = 2000  # the library reads this much whole
 _PAIRING_WEIGHT = 0.4  # Chinese read as Russian looks tidy too, but bytes seldom all pair into characters by chance
 
@@ -24,8 +24,8 @@ _PAIRING_WEIGHT = 0.4  # Chinese read as Russian looks tidy too, but bytes seldo
 def decode_text(data: bytes, code_page: str | None = None) -> str:
     """The text, without a byte-order mark. `code_page` is the one that the file states, in case it is not Unicode.
 
-    >>> [decode_text(text.encode(page)) for text, page in [("Grün", "cp1252"), ("Зелёный", "cp1251")]]
-    ['Grün', 'Зелёный']
+    >>> [decode_text(text.encode(page)) for text, page in [("Grün", "cp1252"), ("Тёмная кожа", "cp1251")]]
+    ['Grün', 'Тёмная кожа']
     """
     opening = data[: min(len(data) // 4 * 4, _OPENING_BYTES)]
     is_marked = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))

@@ -63,8 +63,10 @@ def test_exports_are_known(tmp_path, name, options, kind):
     assert kind_of((tmp_path / name).read_bytes()) == kind
 
 
-def test_a_dcp_is_known(tmp_path):
-    tr.export_model(FORMATS / "model-v2-camera.json", tmp_path / "a.dcp")
+@pytest.mark.parametrize("options", [{}, {"look": "natural"}])
+def test_a_dcp_is_known(tmp_path, options):
+    for _ in range(2):
+        tr.export_model(FORMATS / "model-v2-camera.json", tmp_path / "a.dcp", **options)
     assert kind_of((tmp_path / "a.dcp").read_bytes()) == "dcp"
 
 

@@ -22,7 +22,7 @@ def table(names):
 
 @pytest.mark.parametrize("encoding", ["cp1252", "utf-8"])
 def test_one_accent_or_sign_is_read_alone_and_among_figures(encoding):
-    texts = [*WESTERN, *(table([name]) for name in WESTERN), f"{'—' * 30} März"]
+    texts = [*WESTERN, *(table([name]) for name in WESTERN), f"{'—' * 30} März", "Prüfung ÄÖÜäöüß"]
     assert [decode_text(text.encode(encoding)) for text in texts] == texts
 
 

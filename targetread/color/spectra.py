@@ -1,24 +1,22 @@
 """Spectra to XYZ for the CIE 1931 2° observer (CIE 15:2004, section 7)."""
 
-import threading
-import warnings
 from functools import cache
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats
+from ..notices import library_warnings_ignored
 from .lab import D50
 
 _NANOMETRES = np.arange(360.0, 831.0)
 _CHUNK_ROWS = 2048
-_IMPORTING = threading.Lock()  # two threads in catch_warnings would restore each other's filters
 
 
 @cache
 def colour_science() -> Any:
     """The package `colour`. Importing it takes a second, and changes NumPy's print options and the warning filters."""
-    with _IMPORTING, np.printoptions(), warnings.catch_warnings(action="ignore"):
+    with library_warnings_ignored(), np.printoptions():
         import colour
     return colour
 

@@ -1,13 +1,13 @@
 """Excel workbooks to tables."""
 
 import io
-import warnings
 import zipfile
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 from ..errors import InputError, TargetreadError
+from ..notices import library_warnings_ignored
 from .cells import Row, find_table
 from .cgats import is_cgats, parse_cgats
 from .table import MOST_BYTES, Table, check_size, past_limit
@@ -53,7 +53,7 @@ def _sheets(data: bytes, name: str) -> dict[str, list[Row]]:
 
     try:
         _check_archive(data, name)
-        with warnings.catch_warnings(action="ignore"):
+        with library_warnings_ignored():
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
             shown_first = sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
             return {sheet.title: list(_rows(sheet, name)) for sheet in shown_first}

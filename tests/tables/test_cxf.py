@@ -39,6 +39,12 @@ def test_lab(reference, content):
     np.testing.assert_allclose(found.lab, LAB, atol=0.05)
 
 
+def test_the_encoding_that_the_xml_states_is_followed(tmp_path):
+    text = document(lab_objects(LAB_D65), "D65").replace("UTF-8", "ISO-8859-2")
+    (tmp_path / "a.cxf").write_bytes(text.replace(f'Name="{IDS[0]}"', 'Name="Żółty"').encode("iso-8859-2"))
+    assert tr.load_reference(tmp_path / "a.cxf").ids[0] == "Żółty"
+
+
 def test_measurements_find_their_device_values_by_location(readings):
     def located(kind, column, content):
         tags = f'<TagCollection><Tag Name="Row" Value="0"/><Tag Name="Column" Value="{column}"/></TagCollection>'

@@ -2,7 +2,6 @@
 
 import logging
 import time
-import warnings
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -10,6 +9,7 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from ...errors import InputError, OutputError, TargetreadError, UsageError
+from ...notices import library_warnings_ignored
 from .job import Job, Order, Outcome
 
 CONNECT_SECONDS = 10
@@ -116,22 +116,27 @@ def _outcomes(client: Any, address: str, job: Job, orders: Sequence[Order]) -> I
 @contextmanager
 def _quiet() -> Iterator[None]:
     """Dask logs a traceback for each thing that fails with a lost scheduler, and we report that once."""
-    levels = {logger: logger.level for logger in map(logging.getLogger, ("distributed", "distributed.client"))}
-    for logger in levels:
-        logger.setLevel(logging.CRITICAL + 1)
+
+    def silent(_: logging.LogRecord) -> bool:  # each batch has its own, so that one's end leaves another's in place
+        return False
+
+    handlers = [
+        handler for name in ("distributed", "distributed.client") for handler in logging.getLogger(name).handlers
+    ]
+    for handler in handlers:
+        handler.addFilter(silent)
     try:
         yield
     finally:
-        for logger, level in levels.items():
-            logger.setLevel(level)
+        for handler in handlers:
+            handler.removeFilter(silent)
 
 
 def _connect(address: str) -> Any:
     from distributed import Client
 
     try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "(?s).*Mismatched versions")  # of packages that shape no pixel
+        with library_warnings_ignored():  # Dask's are of the versions of packages that shape no pixel
             return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         cause = "no Dask scheduler answers there"
@@ -141,7 +146,7 @@ def _connect(address: str) -> Any:
 def run_on_cluster(address: str, job: Job, orders: Sequence[Order]) -> Generator[tuple[int, Outcome], None, None]:
     """The index and result of each order as it ends. Dask gives a lost worker's files to the others."""
     try:
-        import distributed  # noqa: F401 (it sets its loggers' levels, so it comes before `_quiet`)
+        import distributed  # noqa: F401 (it sets up its loggers, so it comes before `_quiet`)
     except ImportError as error:
         raise UsageError("", "a cluster needs Dask", "Install it with: pip install 'targetread[cluster]'") from error
     with _quiet(), _connect(address) as client:
