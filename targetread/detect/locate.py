@@ -14,6 +14,7 @@ from ..errors import ChartNotFoundError
 from ..images.image import Image
 from ..notices import Notice, if_offered, option
 from ..sample.agreement import QUADRATIC_FROM, agreement
+from ..sample.clipping import AT_LIMIT
 from ..sample.patches import SAMPLED_SHARE, sample_patches
 from .evidence import Evidence
 from .search import search, search_corners, share_within
@@ -23,6 +24,8 @@ FEWEST_FURTHER = 6  # a dark case or a pale table beside a chart matches a few p
 WELL_DESCRIBED = 3.0  # ΔE*ab; real IT8 captures leave 0.8 to 2.2 with their own file, and 5 with a slide's for a print
 AS_WELL_DESCRIBED, SAME_ERROR = 1.15, 0.2  # a factor and a ΔE*ab: two copies of one chart differ by this much
 MOST_COMPARED = 150  # patches
+MIN_BLOWN_SHARE = 0.3  # of the pixels: more than a sky or a window usually takes
+MIN_BLOWN_COLOR_SHARE = 0.1  # of the pixels, clipped in only some channels: more than the edges of white things
 CORNERS_REMEDY = if_offered(f". Or give its four corners with {option('corners')}")
 
 
@@ -114,6 +117,14 @@ def _described(placement: Placement) -> str:
     return f"the {placement.layout.title} around ({x:.0f}, {y:.0f})"
 
 
+def _looks_overexposed(image: Image) -> bool:
+    """A white page or backdrop clips too, but in all channels at once."""
+    step = 1 + min(image.pixels.shape[:2]) // 200
+    clipped = image.pixels[::step, ::step, :3] >= (1 - AT_LIMIT) * image.full_scale
+    some, every = clipped.any(axis=2), clipped.all(axis=2)
+    return bool(some.mean() > MIN_BLOWN_SHARE and (some & ~every).mean() > MIN_BLOWN_COLOR_SHARE)
+
+
 def _not_found(image: Image, layouts: Sequence[Layout], tried: list[Evidence], by_hand: bool) -> ChartNotFoundError:
     titles = list(dict.fromkeys(layout.title for layout in layouts))
     cause = f"no {titles[0] if len(titles) == 1 else 'colour chart'} was found"
@@ -130,5 +141,8 @@ def _not_found(image: Image, layouts: Sequence[Layout], tried: list[Evidence], b
         if nearest.cut_off:
             remedy = "Capture the whole chart"
         elif not by_hand:
-            remedy = f"If that is the chart, capture it whole and without glare. {CORNERS_REMEDY}"
+            remedy = f"If that is the chart, capture it whole and without glare{CORNERS_REMEDY}"
+    if _looks_overexposed(image):
+        cause += ". The image looks overexposed"
+        remedy = f"If it holds a chart, capture that again with less exposure. {remedy}"
     return ChartNotFoundError(image.name, cause, remedy)

@@ -31,12 +31,14 @@ def compare(
         raise UsageError("", f"there is no study called {study!r}", f"Choose one of {', '.join(STUDIES)}")
     readings, test = as_readings(readings), None if test is None else as_readings(test)
     fitted = usable_patches(readings, FEWEST_PATCHES)
-    screen(fitted)
+    screened = screen(fitted)
     checked = None if test is None else usable_patches(test, 1)
     comparison = (ranking.study if study is None else STUDIES[study])(fitted, checked)
     doubts = repeat_warnings(fitted) if checked is None else overlap_warnings(fitted, checked)
     images = (*readings.images, *(test.images if test else ()))
-    warnings = tuple(without_folders(text, images) for text in (*readings_warnings(readings, fitted), *doubts))
+    warnings = tuple(
+        without_folders(text, images) for text in (*readings_warnings(readings, fitted), *screened, *doubts)
+    )
     named = (
         f"Readings: {PurePath(readings.name).name}" + (f", tested on {PurePath(test.name).name}" if test else "") + "."
     )

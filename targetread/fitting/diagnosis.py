@@ -13,6 +13,7 @@ from ..models.model import PatchErrors
 from ..notices import Notice, first_few
 from ..tables.readings import Readings
 from .curves_matrix import fit_curves_matrix
+from .exposure import exposure_fault
 
 SCREENED_PATCHES = 300
 """Enough to judge any chart, in a few hundredths of a second."""
@@ -30,9 +31,11 @@ DARKEST_WHITE = 2.0
 LEAST_CHROMA = 10.0
 """A chart whose strongest colour is under this C*ab is a grey scale."""
 
-HOPELESS_DE00 = 9.0
-"""The mean miss of curves and a matrix. Real scanners, cameras and displays stay under 4, and shuffled patches or a
-mirrored chart give over 12."""
+DOUBTFUL_DE00 = 9.0
+"""The mean miss of curves and a matrix. Sound captures stay under 6, and a chart that glare washes out reaches this."""
+
+HOPELESS_DE00 = 12.0
+"""The same. Shuffled patches give over 13 even when there are only eight, and a mirrored chart over 18."""
 
 OUTLIER_DE00, OUTLIER_RATIO = 8.0, 5.0
 """A patch stands out when its held-out error passes the first, and the second times the median."""
@@ -47,8 +50,8 @@ _MAKERS_OWN = re.compile(r"[A-L]2[0-2]")
 _CHECK_REFERENCE = "Check that the reference file is the one for this chart"
 
 
-def screen(readings: Readings) -> None:
-    """Refuse usable patches that no model of a colour device can fit, whichever method was asked for."""
+def screen(readings: Readings) -> tuple[Notice, ...]:
+    """Refuse usable patches that no model of a colour device can fit, and warn of ones that barely can be."""
     if readings.xyz[:, 1].max() < DARKEST_WHITE:
         cause = "all the reference colours are nearly black"
         raise InputError(readings.name, cause, "Give XYZ with Y = 100 for white")
@@ -65,9 +68,19 @@ def screen(readings: Readings) -> None:
         cause = "the light patches were read as dark and the dark ones as light, as in a negative"
         raise InputError(readings.name, cause, "Capture the chart as a positive, and check the order of its patches")
     missed = de00(fit_curves_matrix(rgb, lab).lab(rgb), lab).mean()
-    if not missed <= HOPELESS_DE00:
-        cause = f"the device values do not follow the reference colours (a simple model misses by ΔE00 {missed:.0f})"
-        raise InputError(readings.name, cause, f"{_CHECK_REFERENCE}, and that it names the patches in the same order")
+    if missed <= DOUBTFUL_DE00:
+        return ()
+    fault, miss = exposure_fault(readings), f"a simple model misses by ΔE00 {missed:.0f}"
+    if missed <= HOPELESS_DE00:
+        text = (
+            f"The patches follow their reference colours only loosely ({miss}), so corrected colours will be rough. "
+            f"Look for glare, a shadow or fading on the chart. {_CHECK_REFERENCE}."
+        )
+        return () if fault else (Notice("loose-fit", text, mean_de00=missed),)
+    if fault:
+        raise InputError(readings.name, f"{fault.cause}, and {miss}", fault.remedy)
+    cause = f"the device values do not follow the reference colours ({miss})"
+    raise InputError(readings.name, cause, f"{_CHECK_REFERENCE}, and that it names the patches in the same order")
 
 
 def outlier_limit(errors: Floats) -> float:

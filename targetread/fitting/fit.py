@@ -12,10 +12,11 @@ from ..images.raw.facts import is_camera_raw
 from ..models.coverage import outermost
 from ..models.light import named_light
 from ..models.model import Model, PatchErrors
-from ..notices import Notice, first_few, if_offered, option, template_of
+from ..notices import Notice, as_notice, first_few, if_offered, option, template_of
 from ..tables.load import as_readings
 from ..tables.readings import SPOILING_FLAGS, Readings
 from .diagnosis import pattern_warnings, screen
+from .exposure import exposure_fault
 from .illuminant import with_light
 from .registry import find_method
 from .validation import accuracy, held_out_lab, predict_lab
@@ -62,7 +63,8 @@ def _counted(names: list[str]) -> str:
 
 def readings_warnings(readings: Readings, used: Readings) -> list[str]:
     """What to know about the readings before any figure is believed."""
-    origin = _ORIGIN_WARNINGS.get(readings.target.origin)
+    is_match = any(as_notice(warning).code == "match" for warning in readings.warnings)
+    origin = None if is_match else _ORIGIN_WARNINGS.get(readings.target.origin)
     warnings = [
         *readings.warnings,
         *([Notice("unmeasured-reference", origin, origin=readings.target.origin)] if origin else []),
@@ -146,7 +148,7 @@ def fit(
     readings = with_surround(given, surround)
     used = usable_patches(readings, FEWEST_PATCHES)
     checked = used if test is None else usable_patches(as_readings(test), 1)
-    screen(used)
+    screened = screen(used)
     if fixed_light:
         used = replace(used, capture=replace(used.capture, raw_decoding={}))
     result = chosen.fit(used)
@@ -154,7 +156,9 @@ def fit(
     patches = PatchErrors(checked.ids, checked.lab, predicted)
     doubt = "" if chosen.name in DEFAULT_METHODS else f" Or {chosen.name} may not suit this device: try auto."
     patterns = [Notice(each.code, template_of(each) + doubt, **each.fields) for each in pattern_warnings(patches)]
-    findings = (*result.warnings, *patterns)
+    # Clipping leaves patterns like those of a wrong reference.
+    fault = exposure_fault(used)
+    findings = (*screened, *result.warnings, *([fault.notice] if fault else patterns))
     warnings = [*readings_warnings(readings, used), *findings]
     if test is None:
         warnings += repeat_warnings(used)

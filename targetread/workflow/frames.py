@@ -4,54 +4,27 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats
 from ..charts.choice import ChartChoice
 from ..color.difference import de00
-from ..color.lab import D50
 from ..correct.adjustments import NO_ADJUSTMENTS, Adjustments
-from ..correct.highlights import ceilings
 from ..errors import InputError, UsageError
+from ..fitting.exposure import exposure_fault
 from ..fitting.frame import fit_frame
 from ..fitting.registry import find_method
 from ..gains.map import Gains
-from ..gains.place import on_patches, product
+from ..gains.place import on_patches
 from ..images.image import Image
 from ..models.decode import uncorrected_model
 from ..models.device import Device
 from ..models.grey_axis import grey_axis
 from ..models.model import Model
-from ..notices import Notice, as_notice, if_offered, option
+from ..notices import as_notice, if_offered, option
 from ..sample.light import light_notices
 from ..tables.readings import Readings
 from .chart_pages import read_images
 
 WORST_DE00 = 10.0
 """A chart still this far off after correction is spoiled, or the model is for another device."""
-MOST_BLOWN = 0.05
-"""The share of a frame that may pass white without a warning: lamps and glints."""
-_PAST_WHITE = 1.05  # more than the chart's own white patch strays by noise
-_SAMPLES = 20_000
-
-
-def _blown(model: Model, absolute: Model, rgb: Floats, stops: float) -> tuple[Notice, ...]:
-    """A warning when `model` takes many of the (n, 3) device values past white. `absolute` keeps the perfect white."""
-
-    def lights(by: Model) -> Floats:
-        return (by.to_xyz(rgb) / D50).max(axis=1) * 2**stops
-
-    light = lights(model)
-    if (share := np.mean(light > _PAST_WHITE)) <= MOST_BLOWN:
-        return ()
-    over = np.log2(np.quantile(light, 1 - MOST_BLOWN / 5))
-    if stops > 0 and np.mean(light > _PAST_WHITE * 2**stops) <= MOST_BLOWN:
-        kind, cause = "exposure", f"{option('exposure')} brightens them too much. Give less"
-    elif np.mean(lights(absolute) > _PAST_WHITE) <= MOST_BLOWN:
-        kind, cause = "white", f"they are lighter than the chart's white. Leave out {option('white', 'chart')}"
-    else:
-        kind = "shade"
-        cause = f"the chart has less light than they have. Light both alike, or darken with {option('exposure')}"
-    text = f"The correction blows out {share:.0%} of the frame's pixels, by up to {over:.1f} stops: {cause}."
-    return (Notice("blown-out", text, share=share, stops=over, cause=kind),)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,24 +69,8 @@ class FrameFitter:
             cause = f"{option('max_error')} cannot be {self.max_error!r}"
             raise UsageError("", cause, "Give a mean ΔE00 above 0")
 
-    def for_picture(self, fit: FrameFit, image: Image) -> Model:
-        """The model for a frame that is to be written. It warns if it will blow much of the frame out."""
-        model = fit.model.with_chart_white() if self.chart_white else fit.model
-        step = max(1, round(np.sqrt(image.pixels[..., 0].size / _SAMPLES)))
-        rgb = image.pixels[::step, ::step, :3] / image.full_scale
-        # What the sensor clipped was blown before, so it counts as black here.
-        rgb[(rgb >= ceilings(image)).any(axis=2)] = 0
-        if gains := product(self._gains(image), fit.gains):
-            rgb *= gains.turned(image.orientation).sampled((len(rgb), rgb.shape[1]))
-        blown = _blown(model, fit.model, rgb.reshape(-1, 3), self.adjustments.exposure)
-        return replace(model, warnings=model.warnings + blown)
-
-    def for_image(self, image: Image) -> tuple[Model, float, float]:
-        """The frame's model, and the chart's mean ΔE00 before it and, held out, after it."""
-        fit = self.fit(image)
-        return fit.model, fit.before_de00, fit.after_de00
-
-    def _gains(self, image: Image) -> Gains | None:
+    def gains(self, image: Image) -> Gains | None:
+        """The flat field and the surround, which the chart gets as the picture does."""
         return Device(self.base, self.adjustments.flat).gains(image)
 
     def _read(self, image: Image, gains: Gains | None) -> Readings:
@@ -130,13 +87,16 @@ class FrameFitter:
         return replace(readings, warnings=(*others, *(note.about(image.name) for note in light_notices(readings))))
 
     def fit(self, image: Image) -> FrameFit:
-        readings = self._read(image, self._gains(image))
+        readings = self._read(image, self.gains(image))
         model, after = fit_frame(readings, self.base, self.method)
+        used = readings.select(readings.usable)
         if not after <= (limit := self.max_error or WORST_DE00):
-            cause = f"its chart would still be off by a mean ΔE00 of {after:.1f} after correction, over {limit:g}"
+            miss = f"would still be off by a mean ΔE00 of {after:.1f} after correction, over {limit:g}"
+            cause = f"its chart {miss}"
             remedy = "Check the frame for glare and clipping, and any model or reference"
+            if fault := exposure_fault(used):
+                cause, remedy = f"{fault.cause}, and it {miss}", fault.remedy
             remedy += if_offered(f", or raise {option('max_error')}")
             raise InputError(image.name, cause, remedy)
-        used = readings.select(readings.usable)
         before = de00((self.base or uncorrected_model(image)).to_lab(used.rgb), used.lab).mean()
         return FrameFit(model, readings, float(before), float(after))

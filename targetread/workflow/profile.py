@@ -15,8 +15,8 @@ from ..images.load import ImageSource
 from ..models.device import as_device
 from ..tables.load import as_readings
 from ..tables.readings import Readings
-from ..tables.reference import Reference
 from .chart_pages import ChartImages
+from .matching import ReferenceSource
 from .profile_result import Profile, check_profile_outputs
 from .read import ImageSources, as_list, read_inputs
 
@@ -25,7 +25,7 @@ from .read import ImageSources, as_list, read_inputs
 class ProfileOptions:
     """How a chart is read and fitted. Each field is as for `profile`."""
 
-    reference: FilePath | Reference | None = None
+    reference: ReferenceSource | None = None
     chart: FilePath | None = None
     corners: ArrayLike | None = None
     flat: ImageSource | None = None
@@ -107,7 +107,7 @@ class Profiling:
 
 def profile(
     images: ImageSources,
-    reference: FilePath | Reference | None = None,
+    reference: ReferenceSource | None = None,
     *,
     output: FilePath,
     chart: FilePath | None = None,

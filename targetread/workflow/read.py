@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Pixels
-from ..charts.choice import choose_chart
 from ..errors import InputError, UsageError
 from ..files import FilePath, protect_inputs, write_files
 from ..images.image import Image, require_rgb
@@ -23,8 +22,9 @@ from ..models.model import Model
 from ..notices import Notice
 from ..sample.overlay import stacked
 from ..tables.readings import Readings
-from ..tables.reference import Reference, Target
+from ..tables.reference import Target
 from .chart_pages import ChartImages, read_images
+from .matching import ReferenceSource, choose_chart_or_match
 
 ImageSources = ImageSource | Sequence[ImageSource]
 
@@ -34,7 +34,7 @@ MAX_CHART_PAGES = 64
 
 def read_chart(
     images: ImageSources,
-    reference: FilePath | Reference | None = None,
+    reference: ReferenceSource | None = None,
     *,
     chart: FilePath | None = None,
     corners: ArrayLike | None = None,
@@ -49,7 +49,8 @@ def read_chart(
     `images` is a path, an Image or an RGB array, or a list of them: the pages of one chart in any order, or repeated
     captures, which are averaged. Each page of a TIFF or a scanned PDF counts as an image. When no `reference` is given,
     one path of a list may be the reference. Many charts come with colours, among which `edition` chooses: "after-2014"
-    or "before-2014" for a ColorChecker.
+    or "before-2014" for a ColorChecker. A `reference` that is another image of the chart, or `Readings`, gives the
+    colours as they look there.
 
     `chart` is a built-in name, "ROWSxCOLUMNS", a layout file or an Argyll .cht; by default any built-in but a strip.
     `corners` places it by hand: four (x, y) in pixels for each image, in any order. `flat` is a capture of a blank
@@ -80,7 +81,7 @@ def as_list(images: ImageSources) -> list[ImageSource]:
 
 def read_inputs(
     images: ImageSources,
-    reference: FilePath | Reference | None,
+    reference: ReferenceSource | None,
     chart: FilePath | None,
     corners: ArrayLike | None,
     edition: str | None,
@@ -93,7 +94,7 @@ def read_inputs(
     tables = [source for source in sources if isinstance(source, str | os.PathLike) and not _is_capture(source)]
     if reference is None and len(tables) == 1 and len(sources) > 1:
         sources, reference = [source for source in sources if source is not tables[0]], tables[0]
-    choice = choose_chart(chart, reference, edition)
+    choice = choose_chart_or_match(chart, reference, edition)
     pages = [_pages_of(source) for source in sources]
     points = _corners_of_pages(corners, [len(each) for each in pages])
     if device.model is None:  # a flat field keeps the chart's own light, which the model is then made for

@@ -128,6 +128,12 @@ def test_a_correction_that_blows_the_frame_out_is_named_with_its_cause(shoot, tm
     assert warning.fields["share"] > 0.45
 
 
+def test_shadows_that_the_charts_flare_takes_to_black_are_named(shoot, tmp_path):
+    folder, shot = shoot
+    veiled = replace(shot, pixels=(65535 * ((shot.pixels / 65535) ** 2.2 + 0.05) ** (1 / 2.2)).astype(np.uint16))
+    assert codes(corrected(tmp_path, under_a_sky(veiled, 7000), folder)) == ["crushed-blacks"]
+
+
 def test_a_blown_sky_stays_white_under_a_cast_and_is_not_blamed_on_the_correction(shoot, tmp_path):
     folder, shot = shoot
     pixels = (under_a_sky(shot, 65535) >> 8).astype(np.uint8)

@@ -121,7 +121,7 @@ def run(
         ),
     ] = False,
     reference: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="With --each-chart: the chart's reference values.")
+        Path | None, typer.Option(metavar="FILE", help="With --each-chart: the chart's reference, or a photo to match.")
     ] = None,
     chart: Chart = None,
     edition: Edition = None,

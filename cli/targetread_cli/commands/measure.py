@@ -52,7 +52,7 @@ def run(
     ] = None,
     flat: Flat = None,
     reference: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="With --each-chart: the chart's reference file.")
+        Path | None, typer.Option(metavar="FILE", help="With --each-chart: the chart's reference, or a photo to match.")
     ] = None,
     chart: Chart = None,
     edition: Edition = None,

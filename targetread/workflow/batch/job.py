@@ -97,10 +97,11 @@ class Job:
     def _fitted(self, fitter: "FrameFitter", order: Order, source: Source) -> "tuple[FrameFit, Model]":
         """Apart from the writing, so that the whole image is freed before it."""
         from ...images.load import read_image
+        from ..frame_tones import picture_model
 
         image = read_image(source)
         fit = self.shoot.fit(order.frame, image) if self.shoot else fitter.fit(image)
-        return fit, fitter.for_picture(fit, image)
+        return fit, picture_model(fitter, fit, image)
 
     def __call__(self, order: Order, threads: int = 1, progress: Callable[[float], None] = lambda _: None) -> Outcome:
         """The result's `output` is a temporary name, for the journal to put in place.
@@ -155,10 +156,10 @@ def make_job(
         adjustments.check_assignable()
     adjustments = replace(adjustments, exposure=float(adjustments.exposure))  # 1 and 1.0 are one recipe
     if adjustments.each_chart:
-        from ...charts.choice import choose_chart
         from ..frames import FrameFitter
+        from ..matching import choose_chart_or_match
 
-        choice = choose_chart(in_frames.chart, in_frames.reference, in_frames.edition)
+        choice = choose_chart_or_match(in_frames.chart, in_frames.reference, in_frames.edition, model)
         fitter = FrameFitter(model, choice, white == "chart", in_frames.method, in_frames.max_error, adjustments)
         return Job(fitter, settings, adjustments, origin)
     if model is None:

@@ -8,7 +8,6 @@ from typing import ClassVar
 
 from numpy.typing import ArrayLike
 
-from ...charts.choice import choose_chart
 from ...correct.adjustments import Adjustments
 from ...errors import UsageError
 from ...files import FilePath
@@ -18,9 +17,9 @@ from ...models.model import Model
 from ...notices import option
 from ...report.contact_sheet import FRAME_PICTURE, contact_sheet
 from ...report.rows import regions_table
-from ...tables.reference import Reference
 from ..frames import FrameFitter
 from ..kind import RunKind
+from ..matching import ReferenceSource, choose_chart_or_match
 from ..runs import run_at_once
 from .baseline import choose_baseline
 from .masks import MaskFolder
@@ -39,7 +38,7 @@ class MeasureOptions:
     mask: ImageSource | None = None
     model: Model | FilePath | None = None
     each_chart: bool = False
-    reference: Reference | FilePath | None = None
+    reference: ReferenceSource | None = None
     chart: FilePath | None = None
     edition: str | None = None
     flat: ImageSource | None = None
@@ -71,7 +70,7 @@ def measure(
     mask: ImageSource | None = None,
     model: Model | FilePath | None = None,
     each_chart: bool = False,
-    reference: Reference | FilePath | None = None,
+    reference: ReferenceSource | None = None,
     chart: FilePath | None = None,
     edition: str | None = None,
     flat: ImageSource | None = None,
@@ -131,7 +130,7 @@ def _prepare(options: MeasureOptions, first: ImageSource | None) -> Meter:
     device = as_device(options.model, options.flat)
     choice = fitter = baseline = None
     if options.each_chart or options.chart_width:
-        choice = choose_chart(options.chart, options.reference, options.edition)
+        choice = choose_chart_or_match(options.chart, options.reference, options.edition, device.model)
     if choice and options.each_chart:
         adjustments = Adjustments(device.flat, each_chart=True)
         fitter = FrameFitter(device.model, choice, False, options.method, options.max_error, adjustments)
