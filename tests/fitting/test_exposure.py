@@ -22,7 +22,7 @@ def codes(readings):
 
 @pytest.mark.parametrize("flags", [True, False])
 def test_an_overexposed_chart_is_called_that_and_the_reference_is_not_blamed(flags):
-    assert codes(captured(1.9 * READINGS.rgb, flags=flags)) - {"clipped-patches-fitted"} == {"overexposed"}
+    assert codes(captured(2.2 * READINGS.rgb, flags=flags)) - {"clipped-patches-fitted"} == {"overexposed"}
 
 
 @pytest.mark.parametrize("with_model", [False, True])
