@@ -116,3 +116,19 @@ def regions(mask: Mask, least_area: float) -> list[tuple[Box, Mask]]:
         box = (slice(top, top + height), slice(left, left + width))
         found.append((box, labels[box] == label))
     return found
+
+
+def sample_box(to_sample: Floats, box: Box) -> tuple[int, int, int, int]:
+    """Left, top, width and height of what a box covers when it is moved by a homography."""
+    rows, columns = box
+    ends = np.array([[x, y] for x in (columns.start, columns.stop) for y in (rows.start, rows.stop)]) - 0.5
+    points = np.maximum(moved(ends, to_sample) + 0.5, 0)
+    left, top, width, height = (round(value) for value in (*points.min(axis=0), *np.ptp(points, axis=0)))
+    return left, top, width, height
+
+
+def box_shares(box: Box, shape: tuple[int, ...]) -> tuple[float, float, float, float]:
+    """Left, top, width and height as shares of the image's sides."""
+    (rows, columns), (height, width) = box, shape[:2]
+    across, down = columns.stop - columns.start, rows.stop - rows.start
+    return columns.start / width, rows.start / height, across / width, down / height

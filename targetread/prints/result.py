@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from ..arrays import Floats
 from ..judge.cast import Cast
@@ -11,6 +11,13 @@ from ..judge.limits import Limits
 from ..judge.verdict import Check, Verdict, limits_record
 from ..records import Recorded, public_fields
 from .place.sheet import Preview
+
+FaultKind = Literal["missing ink", "extra ink", "changed shape", "blotch", "ruined copy", "blank place"]
+Area = tuple[float, float, float, float]
+"""Left, top, width and height in millimetres, from the master's top left."""
+
+MAX_FAULTS = 10
+"""Only the worst are listed."""
 
 
 class Zone(str):
@@ -34,7 +41,7 @@ class Zone(str):
 
 @dataclass(frozen=True)
 class Fault:
-    """A place that differs by more than the sheet's cast explains."""
+    """A place that is wrong by itself, and not by a cast of the whole sheet."""
 
     box: tuple[int, int, int, int]
     """Left, top, width and height, in the sample's pixels."""
@@ -42,7 +49,17 @@ class Fault:
     de00: float
     """Over its worst spot."""
     cast: Cast
-    """Beyond the sheet's own."""
+    """Beyond the sheet's own. Both are NaN for a place without a copy."""
+    kind: FaultKind = "blotch"
+    copy: int = 1
+    """The number of the copy that it is on."""
+    place_mm: Area = (0, 0, 0, 0)
+    size: float = math.nan
+    """For missing or extra ink or a changed shape, the figure that the limit on detail holds."""
+    close_up_mm: Area = (0, 0, 0, 0)
+    """What both close-ups show."""
+    _close_ups: tuple[bytes, bytes] = field(default=(b"", b""), repr=False, compare=False)
+    """JPEG files of one size, of the master and of the sample laid over it."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +75,19 @@ class Copy:
     verdict: Verdict
     reason: str
     mean_de00: float
+    state: Literal["found", "ruined", "blank"] = "found"
+    """A place of the imposition that holds no readable copy is numbered too, and fails."""
+
+
+@dataclass(frozen=True)
+class Plate:
+    """Where one ink's plate lies."""
+
+    name: str
+    shift_mm: tuple[float, float] | None
+    """Right and down as the design reads, from the middle of the plates, on its worst copy."""
+    missing_from: tuple[int, ...]
+    """The numbers of the copies on which it did not print."""
 
 
 @dataclass(frozen=True)
@@ -163,6 +193,14 @@ class Inspection(Recorded):
     """In a*b*, how far the model may misread this print. A verdict within it is "unjudged"."""
     headline: str = ""
     """The reason in a few words, for one line beside the verdict. Empty where `reason` is as short."""
+    scale: float = math.nan
+    """The print's size over the master's, if both state their resolution."""
+    plates: tuple[Plate, ...] = ()
+    """With a master in CMYK, those that are missing or whose register the design shows."""
+    smallest_fault_mm: float = math.nan
+    """The width of the smallest missing mark that this scan can show, if detail was judged."""
+    ignored: tuple[Area, ...] = ()
+    """What was left out of every copy."""
 
     @property
     def inks_explain(self) -> bool:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Integral
 from typing import ClassVar, Literal
 
 from ..errors import UsageError
@@ -34,6 +35,8 @@ class InspectOptions:
     printer_profile: FilePath | None = None
     same_material: bool = False
     by_paper: bool = False
+    copies: int | None = None
+    ignore: Sequence[Region] = ()
 
     def __post_init__(self) -> None:
         if self.master_kind not in (None, "scan", "artwork"):
@@ -42,10 +45,13 @@ class InspectOptions:
         if self.master_kind == "scan" and self.master_profile is not None:
             remedy = f"Give a scanner's profile with {option('model')}"
             raise UsageError(option("master_profile"), "it is for artwork", remedy)
-        for region in self.neutrals:
-            if not _numbers(region, 4) or min(region) < 0 or min(region[2:]) == 0:
-                remedy = "Give left, top, width and height in pixels, such as 120,80,200,40"
-                raise UsageError(option("neutrals"), f"{region!r} is not an area", remedy)
+        for name, regions, unit in (("neutrals", self.neutrals, "pixels"), ("ignore", self.ignore, "millimetres")):
+            for region in regions:
+                if not _numbers(region, 4) or min(region) < 0 or min(region[2:]) == 0:
+                    remedy = f"Give left, top, width and height in {unit}, such as 12,8,20,4"
+                    raise UsageError(option(name), f"{region!r} is not an area", remedy)
+        if self.copies is not None and not (isinstance(self.copies, Integral) and self.copies > 0):
+            raise UsageError(option("copies"), f"{self.copies!r} is no number of copies", "Give a whole number from 1")
         if not isinstance(self.spots, Mapping | None):
             raise UsageError(option("spots"), "it is no mapping", "Give each spot colour's name with its Lab")
         for name, lab in (self.spots or {}).items():
@@ -55,7 +61,7 @@ class InspectOptions:
     @property
     def describe_master(self) -> bool:
         given = (self.master_kind, self.master_profile, self.master_page, self.printer_profile, self.spots or None)
-        return any(value is not None for value in given)
+        return any(value is not None for value in (*given, self.copies)) or len(self.ignore) > 0
 
 
 def _numbers(values: Sequence[float], count: int) -> bool:

@@ -12,7 +12,6 @@ from ..judge.limits import Limits, load_limits
 from ..models.device import Device, as_device
 from ..models.model import Model
 from ..notices import Message, Notice, option, template_of
-from .color.judging import Terms
 from .color.material import PHOTOGRAPHIC_MARGIN, is_photographic, margin_notice
 from .master.ghostscript import GhostscriptMissingError
 from .master.load import load_master
@@ -21,6 +20,7 @@ from .place.paper import lit_by_paper
 from .place.sheet import Sheet, clipping_warnings, scanned_sheet
 from .result import Inspection
 from .settings import InspectOptions, MasterKind, Region, SpotAims
+from .verdict.judging import Terms
 from .verdict.with_master import inspect_against
 from .verdict.without_master import inspect_alone
 
@@ -61,6 +61,8 @@ def inspect_print(
     same_material: bool = False,
     by_paper: bool = False,
     flat: ImageSource | None = None,
+    copies: int | None = None,
+    ignore: Sequence[Region] = (),
 ) -> Inspection:
     """Judge a scan or photograph of a printed sheet. Each image is a path, an `Image` or an array.
 
@@ -70,6 +72,9 @@ def inspect_print(
     `master_page` counts a PDF's pages from 1. `spots` gives spot colours their Lab, or None for a plate that does not
     print. `printer_profile` sets the gamut for RGB artwork. `same_material` says that the print is of the material
     of the model's photographic target.
+
+    `copies` is how many the sheet should have. `ignore` leaves areas out of every copy, such as a serial number: each
+    is (left, top, width, height) in millimetres from the master's top left.
 
     `flat` is a capture of a blank card, which evens out the light. `by_paper` takes the light from the bare paper.
 
@@ -95,6 +100,8 @@ def inspect_print(
         printer_profile=printer_profile,
         same_material=same_material,
         by_paper=by_paper,
+        copies=copies,
+        ignore=ignore,
     )
     device = as_device(model, flat)
     image = device.load(sample)
@@ -113,15 +120,29 @@ def set_standard(settings: InspectOptions, device: Device, first: Image | None) 
     if len(settings.neutrals):
         raise UsageError(option("neutrals"), "it is for a sheet that has no master", "Leave out one of the two")
     try:
-        return replace(standard, master=load_master(master, first, settings, partial(read_sheet, standard)))
+        loaded = load_master(master, first, settings, partial(read_sheet, standard))
     except (GhostscriptMissingError, _NoPaperError) as error:
         return replace(standard, refusal=Message(template_of(error)))
+    return replace(standard, master=_ignoring(loaded, settings.ignore))
+
+
+def _ignoring(master: Master, areas: Sequence[Region]) -> Master:
+    sheet = master.sheet
+    if len(areas) and not sheet.size_known:
+        cause = f"it states no resolution, so the millimetres of {option('ignore')} mean nothing"
+        raise UsageError(sheet.name, cause, "Save it with its true resolution")
+    height, width = (side * sheet.pixel_mm for side in sheet.mask.shape)
+    for area in areas:
+        if area[0] >= width or area[1] >= height:
+            cause = f"{','.join(f'{value:g}' for value in area)} is outside the master's {width:.0f} × {height:.0f} mm"
+            raise UsageError(option("ignore"), cause, "Give millimetres from the top left of its trim box")
+    return replace(master, ignored=tuple((float(x), float(y), float(w), float(h)) for x, y, w, h in areas))
 
 
 def read_sheet(standard: Standard, source: ImageSource) -> tuple[Sheet, tuple[str, ...]]:
     settings, device = standard.settings, standard.device
     image = device.load(source)
-    model, notices = device.colors(image)
+    model, notices = device.colors(image, grey=True)
     even = device.evened(image)
     sheet = scanned_sheet(image, model, even)
     clipping = clipping_warnings(sheet)
@@ -152,6 +173,6 @@ def inspect_sheet(image: Image, standard: Standard) -> Inspection:
         if master.kind == "artwork" and model and is_photographic(model) and not settings.same_material:
             margin = PHOTOGRAPHIC_MARGIN
             warnings += (margin_notice(margin),)
-        result = inspect_against(master, sheet, Terms(standard.limits, margin, settings.by_paper))
+        result = inspect_against(master, sheet, Terms(standard.limits, margin, settings.by_paper, settings.copies))
         warnings = master.warnings + warnings
     return replace(result, warnings=tuple(dict.fromkeys(warnings + result.warnings)), _limits=standard.limits)

@@ -36,8 +36,6 @@ class Rendition:
     expected: Floats
     measured: Floats
     beyond_gamut: Mask
-    moves: Floats
-    """The part of `expected` that is owed to the gamut."""
     to_relative: Floats
     """(3, 3) from XYZ as it was measured to XYZ relative to the paper."""
     paper: Floats | None
@@ -61,11 +59,12 @@ def render(
     paper: Floats | None,
     gamut: Gamut | None,
     absolute: Floats,
+    flat: Mask,
 ) -> Rendition:
     """From the (n, 3) XYZ of the artwork and of the sample. Only `even` rows are learnt from.
 
     `gamut` is None for colours that come from a press's profile. `absolute` is the (n,) share of each colour that is
-    stated with the paper included.
+    stated with the paper included. `flat` marks the flat colours, which show the black where only type is dark.
     """
     white = np.maximum(_unseen_paper(artwork[even], sample[even]) if paper is None else paper, 1.0)
     # A profile's relative colours are scaled in XYZ (ICC.1:2010, 6.3.2), where the eye would adapt.
@@ -83,7 +82,7 @@ def render(
             lightest = LIGHTEST_BLACK if gamut else drawn[0] + MAX_PROFILED_LIFT
             expected = _with_black(lab, measured, reliable, darkest, lightest)
         elif gamut:
-            expected = _with_unseen_black(lab, measured, reliable)
+            expected = _with_unseen_black(lab, measured, (reliable | flat) & (excess == 0))
             unseen_lift = float((expected - lab)[darkest, 0].mean())
     expected = expected + absolute[:, None] * (lab - expected)
     beyond = excess > 0
@@ -91,7 +90,7 @@ def render(
     if beyond.any():
         moves[beyond] = gamut_moves(lab[beyond], (measured - expected)[beyond], even[beyond], excess[beyond])
     paper_lab = None if paper is None else xyz_to_lab(paper)
-    return Rendition(expected + moves, measured, beyond, moves, to_relative, paper_lab, unseen_lift)
+    return Rendition(expected + moves, measured, beyond, to_relative, paper_lab, unseen_lift)
 
 
 def _unseen_paper(artwork: Floats, sample: Floats) -> Floats:
@@ -107,7 +106,11 @@ def _compensated(lab: Floats, drawn: Floats, black: Floats) -> Floats:
 
 def _with_unseen_black(lab: Floats, measured: Floats, reliable: Mask) -> Floats:
     """The artwork under the neutral black that best explains the print's lightness."""
-    drawn, printed = lab[reliable][::7], measured[reliable][::7, 0]
+    inked = np.flatnonzero(reliable & (lab[:, 0] < 90))  # the black hardly moves what is lighter
+    if not len(inked):
+        return lab
+    rows = inked[:: 1 + len(inked) // 2000]
+    drawn, printed = lab[rows], measured[rows, 0]
     blacks = np.linspace(0, LIGHTEST_UNSEEN_BLACK, 31)[:, None] * [1, 0, 0]
     black = min(blacks, key=lambda black: np.abs(_compensated(drawn, blacks[0], black)[:, 0] - printed).mean())
     return _compensated(lab, blacks[0], black)

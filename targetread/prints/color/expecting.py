@@ -10,12 +10,11 @@ from ...arrays import Floats
 from ...color.difference import de00, de76
 from ...color.lab import lab_to_xyz
 from ...judge.limits import Limits
-from ..filters import grow, local_range
+from ..filters import grow
 from ..master.gamut import usual_shifts
 from ..master.master import Master
 from .artwork import Rendition, bare_paper, render
-from .reading import Placed
-from .swatches import own_tolerance, pooled, without_bleed
+from .swatches import Reading, own_tolerance, pooled, without_bleed
 
 OVERPRINT_COVERAGE, OVERPRINT_SLACK = 0.2, 6.0
 """No profile says what a spot colour does over another ink. Where each has this coverage, the aim is an estimate that
@@ -27,7 +26,7 @@ OWN_COLOR_DE76 = 5.0
 
 @dataclass(frozen=True, eq=False)
 class Expected:
-    copies: Sequence[Placed]
+    copies: Sequence[Reading]
     to_absolute: Floats
     """(3, 3) from the XYZ of their colours to XYZ as it was measured."""
     paper: Floats | None = None
@@ -37,7 +36,7 @@ class Expected:
     """Against artwork without a black, the most L* that was allowed for the print's."""
 
 
-def expect(master: Master, copies: Sequence[Placed], margins: Floats | None, limits: Limits) -> Expected:
+def expect(master: Master, copies: Sequence[Reading], margins: Floats | None, limits: Limits) -> Expected:
     """`margins` is the XYZ of the bare paper outside the copies, if there is any."""
     result = Expected(copies, np.eye(3)) if master.kind == "scan" else _as_printed(master, copies, margins)
     cleared = [
@@ -47,14 +46,14 @@ def expect(master: Master, copies: Sequence[Placed], margins: Floats | None, lim
     return replace(result, copies=_with_own_tolerances(cleared, limits))
 
 
-def _as_printed(master: Master, copies: Sequence[Placed], margins: Floats | None) -> Expected:
+def _as_printed(master: Master, copies: Sequence[Reading], margins: Floats | None) -> Expected:
     tables = [_rows(copy) for copy in copies]
     drawn, printed, even, pure, coverage = (np.concatenate(column) for column in zip(*tables, strict=True))
     artwork, sample, fewest = lab_to_xyz(drawn), lab_to_xyz(printed), max(copy.cells.fewest for copy in copies)
     blank = bare_paper(artwork, sample, even, fewest)
     absolute = master.plates.press.measured_share(coverage) if master.plates else np.zeros(len(even))
     paper = margins if blank is None else blank
-    rendition = render(artwork, sample, even, fewest, paper=paper, gamut=master.gamut, absolute=absolute)
+    rendition = render(artwork, sample, even, fewest, paper=paper, gamut=master.gamut, absolute=absolute, flat=pure)
 
     inked = coverage >= OVERPRINT_COVERAGE
     if (mixed := pure & inked[:, 4:].any(axis=1) & (inked.sum(axis=1) > 1)).any():
@@ -62,7 +61,7 @@ def _as_printed(master: Master, copies: Sequence[Placed], margins: Floats | None
         moves[mixed] = np.clip(
             usual_shifts(drawn[mixed], shifts[mixed], even[mixed]), -OVERPRINT_SLACK, OVERPRINT_SLACK
         )
-        rendition = replace(rendition, expected=rendition.expected + moves, beyond_gamut=mixed, moves=moves)
+        rendition = replace(rendition, expected=rendition.expected + moves, beyond_gamut=mixed)
 
     starts = np.cumsum([0, *(len(table[0]) for table in tables)])
     rendered = [_rendered(copy, rendition, start) for copy, start in zip(copies, starts, strict=False)]
@@ -72,7 +71,7 @@ def _as_printed(master: Master, copies: Sequence[Placed], margins: Floats | None
     )
 
 
-def _rows(copy: Placed) -> list[np.ndarray]:
+def _rows(copy: Reading) -> list[np.ndarray]:
     """The cells and then the swatches: their two colours, whether they are learnt from or unmixed, and their inks."""
     cells, swatches, count = copy.cells, copy.swatches, copy.cells.even.size
     return [
@@ -84,16 +83,13 @@ def _rows(copy: Placed) -> list[np.ndarray]:
     ]
 
 
-def _rendered(copy: Placed, rendition: Rendition, start: int) -> Placed:
+def _rendered(copy: Reading, rendition: Rendition, start: int) -> Reading:
     cells, end = copy.cells, start + copy.cells.even.size
-    expected, measured, moves = (
-        values[start:end].reshape(cells.expected.shape)
-        for values in (rendition.expected, rendition.measured, rendition.moves)
+    expected, measured = (
+        values[start:end].reshape(cells.expected.shape) for values in (rendition.expected, rendition.measured)
     )
     beyond = cells.compared & grow(rendition.beyond_gamut[start:end].reshape(cells.even.shape), 1)
-    # At its edge a vivid colour is mixed with its neighbour after the press has moved it, not before.
-    slack = cells.slack + local_range(moves.astype(np.float32), 1) * ~cells.even[..., None]
-    cells = replace(cells, expected=expected, measured=measured, slack=slack)
+    cells = replace(cells, expected=expected, measured=measured, even=cells.even & ~beyond)
     swatches = [
         replace(
             one,
@@ -103,10 +99,10 @@ def _rendered(copy: Placed, rendition: Rendition, start: int) -> Placed:
         )
         for row, one in enumerate(copy.swatches, end)
     ]
-    return replace(copy, cells=replace(cells, even=cells.even & ~beyond, beyond_gamut=beyond), swatches=swatches)
+    return replace(copy, cells=cells, swatches=swatches)
 
 
-def _with_own_tolerances(copies: Sequence[Placed], limits: Limits) -> Sequence[Placed]:
+def _with_own_tolerances(copies: Sequence[Reading], limits: Limits) -> Sequence[Reading]:
     """A colour that is within a tolerance of its own is right as it is, and must not break the general limits."""
     for color in pooled([copy.swatches for copy in copies]):
         most = own_tolerance(color.flat.name, limits)
@@ -115,8 +111,7 @@ def _with_own_tolerances(copies: Sequence[Placed], limits: Limits) -> Sequence[P
     return copies
 
 
-def _accepting(copy: Placed, aim: Floats, shift: Floats) -> Placed:
+def _accepting(copy: Reading, aim: Floats, shift: Floats) -> Reading:
     cells = copy.cells
     moves = ((de76(cells.expected, aim) <= OWN_COLOR_DE76)[..., None] * shift).astype(np.float32)
-    slack = cells.slack + local_range(moves, 1) * ~cells.even[..., None]
-    return replace(copy, cells=replace(cells, expected=cells.expected + moves, slack=slack))
+    return replace(copy, cells=replace(cells, expected=cells.expected + moves))

@@ -12,7 +12,6 @@ PHOTOGRAPHIC_MARGIN = 2.5
 """In a*b*. A scanner's filters are not the eye's, so a model that was made on photographic dyes reads the greys of
 inkjet and offset prints 2 to 3 off."""
 
-_OF_COLOR = {formula.label for formula in FORMULAS.values() if formula.needs_color}
 _CHARTS = ("it8", "hutchcolor", "iso12641-2")
 _DESCRIPTION = re.compile(r"IT8\W?7\W?[12]|\bQ-?60|hutch\s?color|\bHCT\b|12641", re.IGNORECASE)
 _DYES = re.compile(
@@ -43,7 +42,7 @@ def margin_notice(margin: float) -> Notice:
 
 def verdict_within(checks: Sequence[Check], margin: float) -> Verdict:
     """Unjudged where a misreading of that size in a*b* could turn it."""
-    excesses = [(check.value - check.limit, margin if check.formula in _OF_COLOR else 0) for check in checks]
+    excesses = [(check.value - check.limit, margin if FORMULAS[check.key].needs_color else 0) for check in checks]
     if any(check.too_low for check in checks) or any(not excess <= doubt for excess, doubt in excesses):
         return "fail"
     return "pass" if checks and all(excess <= -doubt for excess, doubt in excesses) else "unjudged"

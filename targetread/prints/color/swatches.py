@@ -9,9 +9,10 @@ import numpy as np
 from ...arrays import Floats, Pixels
 from ...color.difference import de00, de76
 from ...color.lab import lab_to_xyz, xyz_to_lab
-from ...judge.formulas import FORMULAS
+from ...judge.formulas import DIFFERENCES, FORMULAS
 from ...judge.limits import Limits
-from ...judge.verdict import Check, Pairs, judge
+from ...judge.pairs import Pairs
+from ...judge.verdict import Check, judge
 from ..filters import at_points, blur, moved, scaling
 from ..master.flats import MAX_POINTS, MIN_POINTS, FlatArea, in_register
 from ..master.master import Master
@@ -19,6 +20,7 @@ from ..place.align import Alignment
 from ..place.register import magnification
 from ..place.sheet import Sheet
 from ..result import FlatColor
+from .cells import Cells
 
 PIXEL_BLUR, OPTICS_MM, REGISTER_MM = 0.75, 0.07, 0.09
 """Sigmas of what mixes a stroke with its ground: a share of the scanner's pixel, its lens together with the light that
@@ -29,8 +31,6 @@ MIN_SEEN = 0.2
 
 BLEED_DOUBT = 0.2
 """The ground's own colour at the edge of a stroke is uncertain, so this share of what it added may have any hue."""
-
-FLAT_CHECK = "worst flat colour"
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +46,14 @@ class Swatch:
     place: str
     estimated: bool = False
     """Whether the aim was moved toward the print, because it is beyond the gamut or only an estimate."""
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """The colours of one copy."""
+
+    cells: Cells
+    swatches: Sequence[Swatch]
 
 
 def bleeds(master: Master, sample_pixel_mm: float) -> list[Floats]:
@@ -155,14 +163,18 @@ def swatch_checks(swatches: Sequence[Swatch], limits: Limits) -> list[Check]:
                 "" if swatch.flat.whole else swatch.place,
             )
         )
-    largest = [limit for limit in limits.limits if limit.statistic == "max" and limit.of == "all"]
-    if others and largest:
-        names = [FLAT_CHECK + (f", as {limit.name}" if len(largest) > 1 else "") for limit in largest]
-        renamed = tuple(replace(limit, name=name) for limit, name in zip(largest, names, strict=True))
+    if others:
         expected, measured = np.array([(swatch.expected, swatch.measured) for swatch in others]).swapaxes(0, 1)
-        pairs = Pairs(expected, measured, {"all": np.ones(len(others), bool)}, lambda row: others[row].place)
-        checks += judge(pairs, replace(limits, limits=renamed)).checks
+        checks += as_worst_spot("worst flat colour", expected, measured, [one.place for one in others], limits)
     return checks
+
+
+def as_worst_spot(name: str, expected: Floats, measured: Floats, places: Sequence[str], limits: Limits) -> list[Check]:
+    """(n, 3) colours against the limits on the worst place, under another name."""
+    largest = [one for one in limits.limits if (one.statistic, one.of) == ("max", "all") and one.formula in DIFFERENCES]
+    renamed = (replace(one, name=name if len(largest) == 1 else f"{name}, as {one.name}") for one in largest)
+    pairs = Pairs(expected, measured, {"all": np.ones(len(places), bool)}, places.__getitem__)
+    return list(judge(pairs, replace(limits, limits=tuple(renamed))).checks)
 
 
 def reported(swatch: Swatch, to_absolute: Floats, limits: Limits) -> FlatColor:

@@ -48,6 +48,9 @@ MARK_MM2, MARK_GAP_MM = (5.0, 60.0), 1.5
 """A word or shape with a pure part of this size is also read by itself: it is too small for the map of differences, and
 would be lost among the rest of its colour. Letters that lie this close are one word."""
 
+MIN_MARK_CHROMA = 10.0
+"""Words in black or grey are left to the detail: they have no hue to get wrong, and blur moves their L* most."""
+
 MAX_FLATS, MAX_MARKS, MAX_TRIALS = 256, 1000, 2000
 SOLID = 250
 """Of 255."""
@@ -114,6 +117,8 @@ def find_flats(sheet: Sheet, plates: Plates | None, *, drawn: bool) -> tuple[Fla
         coverage = np.empty(0) if plates is None else np.median(at_points(plates.coverage, points), axis=0) / 255
         name = _in_srgb(sheet, values) if plates is None else _recipe(plates, coverage)
         flats.append(FlatArea(name, points, values, coverage, toward_ground, whole=True))
+        if chroma(sheet.rough_lab(values.mean(axis=0))) < MIN_MARK_CHROMA:
+            continue
         for mark in islice(_marks(pixels, level.shape, sheet.pixel_mm), max(0, MAX_MARKS - len(flats))):
             core, mixed, toward_ground = _core(sheet, layers, mark, same)
             if mixed <= MAX_MIXED / 2:

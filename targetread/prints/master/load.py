@@ -32,7 +32,7 @@ Scanner = Callable[[ImageSource], tuple[Sheet, tuple[str, ...]]]
 def load_master(source: ImageSource, first: Image | None, settings: InspectOptions, scanner: Scanner) -> Master:
     """`first` is the first sample, which helps to tell what kind of master it is."""
     if isinstance(source, str | os.PathLike) and is_pdf(source):
-        master = _pdf_master(source, settings)
+        master = replace(_pdf_master(source, settings), true_size=True)
     elif settings.master_page is not None:
         raise UsageError(option("master_page"), "the master is not a PDF", "Leave the option out")
     else:
@@ -49,7 +49,7 @@ def load_master(source: ImageSource, first: Image | None, settings: InspectOptio
 def _image_master(source: ImageSource, first: Image | None, settings: InspectOptions, scanner: Scanner) -> Master:
     image, kind, profile = as_image(source), settings.master_kind, settings.master_profile
     if kind is None:
-        said = image.color != "rgb" or profile is not None or settings.printer_profile is not None
+        said = image.color not in ("rgb", "grey") or profile is not None or settings.printer_profile is not None
         kind = "artwork" if said else guess_kind(image, first)
     if kind == "scan":
         # A RAW file is developed anew, in the way that the model asks for.

@@ -1,14 +1,21 @@
 """The master of a run: prepared once, however many sheets are held against it."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any, TypeVar
 
+import numpy as np
+
+from ...arrays import Mask
 from ..place.design import Design
 from ..place.sheet import Preview, preview
-from ..settings import MasterKind
+from ..settings import MasterKind, Region
 from .flats import FlatArea, find_flats
 from .gamut import Gamut
 from .plates import Plates
+
+Kept = TypeVar("Kept")
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +26,11 @@ class Master(Design):
     """Of the printer, for artwork in RGB."""
     plates: Plates | None = None
     """For artwork in inks."""
-    _reduced: dict[int, "Master"] = field(default_factory=dict, init=False)
+    true_size: bool = False
+    """Whether its size is meant, as a PDF's is."""
+    ignored: tuple[Region, ...] = ()
+    """In millimetres from its top left."""
+    _kept: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     @cached_property
     def preview(self) -> Preview:
@@ -29,8 +40,23 @@ class Master(Design):
     def flats(self) -> tuple[FlatArea, ...]:
         return find_flats(self.sheet, self.plates, drawn=self.kind == "artwork")
 
+    @cached_property
+    def judged(self) -> Mask:
+        """The sheet without the areas that are ignored."""
+        mask = self.sheet.mask.copy()
+        for left, top, width, height in np.reshape(self.ignored, (-1, 4)) / self.sheet.pixel_mm:
+            mask[round(top) : round(top + height), round(left) : round(left + width)] = False
+        return mask
+
+    def kept(self, key: Hashable, make: Callable[[], Kept]) -> Kept:
+        """What is worked out from the master alone is made once. Two threads may both make it, and get the same."""
+        if key not in self._kept:
+            self._kept.setdefault(key, make())
+        kept: Kept = self._kept[key]
+        return kept
+
     def reduced(self, factor: int) -> "Master":
-        if factor > 1 and factor not in self._reduced:
-            plates = self.plates and self.plates.reduced(factor)
-            self._reduced[factor] = replace(self, sheet=self.sheet.reduced(factor), plates=plates)
-        return self._reduced.get(factor, self)
+        def smaller() -> Master:
+            return replace(self, sheet=self.sheet.reduced(factor), plates=self.plates and self.plates.reduced(factor))
+
+        return self if factor == 1 else self.kept(("reduced", factor), smaller)

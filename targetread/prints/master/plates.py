@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Floats, Pixels
 from ...color.lab import D50, lab_to_xyz
 from ...models.decode import cmyk_to_xyz
-from ..filters import block_range, reduce
+from ..filters import Box, block_range, local_range, reduce
 
 PROCESS_INKS = ("cyan", "magenta", "yellow", "black")
 
@@ -94,6 +94,17 @@ def print_plates(press: Press, planes: Sequence[Pixels], factor: int) -> tuple[P
     ]
     coverage, xyz = (np.vstack(parts) for parts in zip(*strips, strict=True))
     return Plates(press, coverage), xyz
+
+
+def printed_box(press: Press, planes: Sequence[Pixels], working: Floats, factor: int, box: Box) -> Floats:
+    """XYZ / 100 for a box of the plates' own pixels. Off the hard edges, that of the `working` image serves."""
+    rows, columns = (np.arange(part.start, part.stop) // factor for part in box)
+    light = working[rows[0] : rows[-1] + 1].take(columns, axis=1).take(rows - rows[0], axis=0)
+    parts = [plane[box] for plane in planes]
+    hard = np.nonzero(np.any([local_range(part, factor - 1) > HARD_EDGE for part in parts], axis=0))
+    if len(hard[0]):
+        light[hard] = press.to_xyz(np.column_stack([part[hard] for part in parts]) / np.float32(255)) / 100
+    return light
 
 
 def _printed(press: Press, planes: Sequence[Pixels], factor: int) -> tuple[Pixels, Floats]:

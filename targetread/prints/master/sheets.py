@@ -11,7 +11,7 @@ from ...images.image import Image
 from ...models.model import Model
 from ..filters import at_points, block_range
 from ..place.sheet import Sheet, rgb_sheet, working_scale
-from .plates import Plates, Press, print_plates
+from .plates import Plates, Press, print_plates, printed_box
 
 PURE = 0.02
 """Of full scale: more than rounding and compression leave in a flat colour."""
@@ -29,7 +29,8 @@ def ink_sheet(name: str, planes: Sequence[Pixels], dpi: float | None, press: Pre
     linear, mask = xyz / np.float32(100), np.ones(xyz.shape[:2], bool)
     to_xyz, read = partial(np.multiply, 100.0), partial(at_points, linear)
     pure = _pure(planes, 255, factor)
-    return Sheet(name, linear, to_xyz, mask, factor, pixel_mm, known, 0, read, pure), plates
+    native = partial(printed_box, press, planes, linear, factor)
+    return Sheet(name, linear, to_xyz, mask, factor, pixel_mm, known, 0, read, native, pure), plates
 
 
 def _pure(planes: Sequence[Pixels], full_scale: float, factor: int) -> Mask | None:

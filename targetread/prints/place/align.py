@@ -60,6 +60,12 @@ class Alignment:
     """Where, within the overlap, the master has clear detail."""
     differing: Mask
     """Where the sample does not show that detail."""
+    factor: int
+    """Pixels of the master's file to one of the arrays'."""
+    pixel_mm: float
+    """The width of one of the arrays' pixels: by the sample's resolution, if the master states none."""
+    scale: float
+    """The sample's working pixels to one of the arrays'."""
 
     @property
     def registers(self) -> bool:
@@ -78,7 +84,7 @@ def best_placement(master: Landmarks, sample: Sheet, features: Features) -> Floa
     return max(candidates, key=lambda candidate: _likeness(master, sample, candidate), default=None)
 
 
-def align(master: Landmarks, sample: Sheet, homography: Floats, own: Mask) -> Alignment:
+def align(original: Sheet, master: Landmarks, sample: Sheet, homography: Floats, own: Mask) -> Alignment:
     """`own` is the master without the blank parts that other copies reach into."""
     shape = master.mask.shape
     scale = magnification(homography, shape)
@@ -98,7 +104,13 @@ def align(master: Landmarks, sample: Sheet, homography: Floats, own: Mask) -> Al
     overlap = _overlap(own, mask, places)
     detailed, differing = _agreement(master.details[-1], _pull(lightness, places), overlap)
     places_in_sample = (places + np.array([box[1].start, box[0].start])).astype(np.float32)
-    return Alignment(homography, places_in_sample, _pull(linear, places), overlap, detailed, differing)
+    pixel_mm = original.pixel_mm
+    if not original.size_known:  # of two guesses, that of the larger image is the better
+        pixel_mm = sample.pixel_mm * scale if sample.size_known else min(pixel_mm, sample.pixel_mm * scale)
+    moved_over = _pull(linear, places)
+    return Alignment(
+        homography, places_in_sample, moved_over, overlap, detailed, differing, original.factor, pixel_mm, scale
+    )
 
 
 def _overlap(master: Mask, sample: Mask, places: Pixels) -> Mask:

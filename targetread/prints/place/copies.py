@@ -65,7 +65,7 @@ class _Candidate:
 
 
 def find_copies(master: Design, sample: Sheet, cells: Survey) -> list[Floats]:
-    """Homographies from the master's working pixels to the sample's, in reading order. A lone one may be wrong."""
+    """Homographies from the master's working pixels to the sample's. A lone one may be wrong."""
     features = find_features(sample.lightness, sample.mask)
     best = best_placement(master.landmarks, sample, features)
     template = _template(master)
@@ -88,7 +88,7 @@ def find_copies(master: Design, sample: Sheet, cells: Survey) -> list[Floats]:
     # Features follow a slant and fine detail better than the template does.
     if best is not None and lone and len(chosen) <= 1 and all(lone.merit > 0.9 * one.merit for one in chosen):
         return [best]
-    return _in_reading_order([one.homography @ np.linalg.inv(template.to_master) for one in chosen], master.sheet)
+    return [one.homography @ np.linalg.inv(template.to_master) for one in chosen]
 
 
 def _template(master: Design) -> _Template:
@@ -210,13 +210,3 @@ def _without_rivals(template: _Template, candidates: list[_Candidate], cells: Su
             claimed[box] |= footprint
             chosen.append(one)
     return chosen
-
-
-def _in_reading_order(homographies: list[Floats], master: Sheet) -> list[Floats]:
-    if not homographies:
-        return []
-    outlines = np.array([moved(corners(master.mask.shape), homography) for homography in homographies])
-    x, y = outlines.mean(axis=1).T
-    down = np.argsort(y)
-    rows = np.cumsum(np.diff(y[down], prepend=-np.inf) > np.ptp(outlines, axis=1).min() / 3)
-    return [homographies[index] for index in down[np.lexsort((x[down], rows))]]

@@ -61,8 +61,8 @@ def find_sheet(lab: Floats) -> Mask:
         sheet = solid_object(de76(lab, color) > tolerance)
         if sheet is None:
             continue
-        # A white surround is the paper's own margin, unless there is more paper just inside it.
-        rim = shrink(sheet, 3) & ~shrink(sheet, 6)
-        if not white or (rim.any() and like_paper(lab[rim]).mean() > 0.9):
+        # A white surround is the paper's own margin, unless there is paper of another white just inside it.
+        rim = lab[shrink(sheet, 3) & ~shrink(sheet, 6)]
+        if not white or (len(rim) and like_paper(rim).mean() > 0.9 and np.mean(de76(rim, color) > tolerance) > 0.9):
             return sheet
     return np.ones(lab.shape[:2], bool)

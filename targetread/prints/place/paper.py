@@ -8,7 +8,7 @@ import numpy as np
 from ...arrays import Floats, Mask
 from ...color.difference import de76
 from ...color.lab import D50
-from ..filters import local_range, reduce, shrink
+from ..filters import Box, local_range, reduce, shrink
 from .lid import like_paper
 from .sheet import Sheet
 
@@ -149,5 +149,13 @@ def _relit(sheet: Sheet, light: Floats) -> Sheet:
     (height, width), side = sheet.mask.shape, 64
     x, y = np.meshgrid(*((np.arange(side) + 0.5) * length / side - 0.5 for length in (width, height)))
     coarse = gains(np.column_stack([x.ravel(), y.ravel()])).reshape(side, side, 3)
-    linear = sheet.linear * cv2.resize(coarse, (width, height))
-    return replace(sheet, linear=linear, read=lambda places: sheet.read(places) * gains(places))
+    working = cv2.resize(coarse, (width, height))
+
+    def native(box: Box) -> Floats:
+        rows, columns = (np.arange(part.start, part.stop) // sheet.factor for part in box)
+        return sheet.native(box) * working[np.ix_(rows, columns)]
+
+    def read(places: Floats) -> Floats:
+        return sheet.read(places) * gains(places)
+
+    return replace(sheet, linear=sheet.linear * working, read=read, native=native)

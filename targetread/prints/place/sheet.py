@@ -13,9 +13,10 @@ from ...color.spaces import SRGB
 from ...errors import InputError
 from ...images.ceiling import ceiling_of
 from ...images.image import Image
+from ...models.grey_axis import GreyAxis, grey_axis
 from ...models.model import Model
 from ...notices import Notice
-from ..filters import at_points, blur, reduce, scaling, shrink
+from ..filters import Box, at_points, blur, reduce, scaling, shrink
 from .lid import find_sheet
 
 WORKING_MM, FINEST_MM = 0.25, 0.1
@@ -45,7 +46,6 @@ NOTABLE_CLIPPING = 0.05
 """A smaller share of the sheet at full scale is a glint or a small highlight."""
 
 _PREVIEW_SIDE, _UNJUDGED_GREY = 900, 208
-_CURVE_STEPS = 1024
 _STRIP_PIXELS = 1 << 20
 
 
@@ -68,8 +68,14 @@ class Sheet:
     """The share of the sheet that lies at full scale in some channel."""
     read: Callable[[Floats], Floats]
     """From (n, 2) places in working pixels to the linear values of the image's own pixels there."""
+    native: Callable[[Box], Floats]
+    """From a box of the image's own pixels to their linear values."""
     pure: Mask | None = None
     """(h, w) for artwork that was reduced, the working pixels that are of one colour throughout."""
+    grey: bool = False
+    """Whether the file has no colour."""
+    photographed: bool = False
+    """Whether a camera made it, so that its resolution says nothing of the print's size."""
 
     @property
     def on_lid(self) -> bool:
@@ -104,27 +110,28 @@ def scanned_sheet(image: Image, model: Model, evened: Image) -> Sheet:
     places = 4 * sheet.factor * np.argwhere(sheet.mask[::4, ::4])[:, ::-1]
     top = np.minimum(image.saturation, ceiling_of(image)) * image.full_scale
     at_limit = (at_points(image.pixels, places) >= 0.999 * top).any(axis=1)
-    return replace(sheet, clipped=float(at_limit.mean()))
+    photographed = bool(image.capture.raw_decoding) or "aperture" in image.capture.settings
+    return replace(sheet, clipped=float(at_limit.mean()), grey=image.color == "grey", photographed=photographed)
 
 
 def rgb_sheet(image: Image, model: Model, *, lid: bool, highest: float = 1.0) -> Sheet:
     factor, pixel_mm, known = working_scale(image.name, image.pixels.shape, image.dpi)
-    # The model's response along the device's grey axis is what makes each channel proportional to light.
-    levels = highest * np.linspace(0, 1, _CURVE_STEPS) ** 2
-    light = model.to_xyz(np.repeat(levels[:, None], 3, axis=1))[:, 1] / D50[1]
-    light = np.concatenate([[0], np.cumsum(np.maximum(np.diff(light), np.diff(levels) / 100))])
+    axis = grey_axis(model)
     top = 255 if image.pixels.dtype == np.uint8 and image.full_scale == 255 else 65535
-    table = np.interp(np.linspace(0, highest, top + 1), levels, light).astype(np.float32)
+    table = axis.light(np.linspace(np.zeros(3), highest, top + 1)).astype(np.float32)
 
     def linearise(strip: Pixels) -> Floats:
         if strip.dtype.kind == "f" or image.full_scale != top:
             strip = np.round(np.clip(np.nan_to_num(strip / (highest * image.full_scale)), 0, 1) * top).astype(np.uint16)
-        return table[strip]
+        return cv2.LUT(strip.reshape(len(strip), -1, 3), table[:, None]).reshape(strip.shape)
 
     def read(places: Floats) -> Floats:
         return linearise(at_points(image.pixels, (places + 0.5) * factor - 0.5))
 
-    to_xyz = partial(_through_model, model, light, levels)
+    def native(box: Box) -> Floats:
+        return linearise(image.pixels[box])
+
+    to_xyz = partial(_through_model, model, axis, highest)
     linear = _reduced(image, factor, linearise)
     mask = np.ones(linear.shape[:2], bool)
     if lid:
@@ -135,11 +142,11 @@ def rgb_sheet(image: Image, model: Model, *, lid: bool, highest: float = 1.0) ->
             mask = cv2.warpAffine(inner, scaling(step)[:2], mask.shape[::-1], flags=cv2.INTER_NEAREST) > 0
     if not mask[::4, ::4].any():
         raise InputError(image.name, "it shows only the scanner's lid", "Scan the sheet again")
-    return Sheet(image.name, linear, to_xyz, mask, factor, pixel_mm, known, 0, read)
+    return Sheet(image.name, linear, to_xyz, mask, factor, pixel_mm, known, 0, read, native)
 
 
-def _through_model(model: Model, light: Floats, levels: Floats, linear: Floats) -> Floats:
-    return model.to_xyz(np.interp(linear, light, levels))
+def _through_model(model: Model, axis: GreyAxis, highest: float, linear: Floats) -> Floats:
+    return model.to_xyz(np.minimum(axis.values(linear), highest))
 
 
 def working_scale(name: str, shape: tuple[int, ...], dpi: float | None) -> tuple[int, float, bool]:

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from ...arrays import Floats, Mask, Pixels
-from ..filters import Box, closed, corners, grow, moved, regions, scaling, shrink, warped, window
+from ..filters import Box, closed, grow, moved, regions, scaling, shrink, warped, window
 from .design import Design
 from .paper import Survey
 
@@ -20,79 +20,72 @@ MIN_PIECE_MM2 = 20.0
 SAME_SIZE = 1.25
 """A piece whose sides are within this factor of a copy's may always be another."""
 
-MAX_PRINTED_AROUND = 0.2
-"""A design stands free if less of the paper just around it is printed."""
+MIN_BREADTH = 0.4
+"""Of a copy's. A narrower piece that is also longer than a copy is a colour bar."""
 
-MIN_BREADTH, MIN_INK = 0.4, 0.2
-"""Beside several copies, or one that stands free, a piece with these shares of its breadth and ink may be another."""
-
-STRIP_LENGTH = 3.0
-"""A piece as long as so many copies, and narrower than one, is a colour bar."""
+MIN_INK = 0.2
+"""A piece with this share of a copy's ink may be another. So much print around a design makes it part of a page."""
 
 
 @dataclass(frozen=True, eq=False)
 class Unmatched:
+    """The masks and boxes are in the survey's cells."""
+
     pieces: tuple[Box, ...]
-    """In the survey's cells, the largest first."""
+    """The largest first."""
     area_mm2: float
     share: float
     """Of all that is printed."""
-    suspect: Box | None
-    """A piece that may be a copy too damaged to be found."""
+    ink: Mask
+    """The pieces, without colour bars."""
+    suspect: Mask
+    """The pieces that may be copies too damaged to be found."""
     outside: Mask
     """The cells that no copy covers."""
+    designs: Mask
+    """The footprints of the copies."""
+    copy_ink: float
+    """The printed cells of one copy."""
+
+
+def in_cells(mask: Mask, homography: Floats, cells: Survey) -> tuple[Box, Mask]:
+    """Where a mask of the master lands on the survey, and the mask within that box."""
+    box, to_box = window(np.linalg.inv(scaling(cells.step)) @ homography, mask.shape, cells.inside.shape)
+    return box, warped(mask, to_box, cells.inside[box].shape)
 
 
 def find_unmatched(master: Design, homographies: Sequence[Floats], cells: Survey) -> Unmatched:
-    shape, to_cells = master.sheet.mask.shape, np.linalg.inv(scaling(cells.step))
-    covered, designs = np.zeros((2, *cells.inside.shape), bool)
+    covered, designs, ink, suspect = np.zeros((4, *cells.inside.shape), bool)
     for homography in homographies:
-        box, to_box = window(to_cells @ homography, shape, covered.shape)
-        covered[box] |= warped(master.sheet.mask, to_box, covered[box].shape)
-        designs[box] |= warped(master.footprint, to_box, covered[box].shape)
+        for whole, part in ((covered, master.sheet.mask), (designs, master.footprint)):
+            box, mask = in_cells(part, homography, cells)
+            whole[box] |= mask
     outside = ~grow(covered, BLEED_MM / cells.cell_mm)
-    stray = cells.printed & outside
-    least = MIN_PIECE_MM2 / cells.cell_mm**2
+    stray, matched = cells.printed & outside, int((cells.printed & ~outside).sum())
+    copy_ink, least = matched / len(homographies), MIN_PIECE_MM2 / cells.cell_mm**2
     joined = regions(closed(stray, BLEED_MM / cells.cell_mm), least)
-    pieces = [(box, ink) for box, region in joined if (ink := region & stray[box]).sum() >= least]
-    if not pieces:
-        return Unmatched((), 0.0, 0.0, None, outside)
+    pieces = [(box, piece) for box, region in joined if (piece := region & stray[box]).sum() >= least]
 
-    area, matched = sum(int(ink.sum()) for _, ink in pieces), int((cells.printed & ~outside).sum())
-    footprint = np.argwhere(master.footprint)[:, ::-1]
-    copy = _sides(moved(cv2.convexHull(footprint)[:, 0], to_cells @ homographies[0]))
-    vacant = _vacant(cells.inside & ~designs, [moved(corners(shape), to_cells @ each) for each in homographies], copy)
-
-    # Beside a lone copy, the rest may be the page that it is a detail of, or the table that the sheet lies on.
+    outline = cv2.convexHull(cv2.findNonZero(master.footprint.view(np.uint8))).reshape(-1, 2)
+    copy_sides = _sides(moved(outline, homographies[0]) / cells.step)
     around = grow(designs, 2) & ~grow(designs, 1)
-    freestanding = (cells.printed & around).sum() < MAX_PRINTED_AROUND * around.sum()
+    freestanding = (cells.printed & around).sum() < MIN_INK * around.sum()
     rim = cells.inside & ~shrink(cells.inside, 1)
-
-    def may_be_copy(box: Box, ink: Mask) -> bool:
-        ratios = _sides(np.argwhere(ink)) / copy
-        if len(homographies) == 1 and (not freestanding or (ink & rim[box]).any()):
-            return bool(np.abs(np.log(ratios)).max() <= np.log(SAME_SIZE))
-        strip = ratios[1] >= STRIP_LENGTH and ratios[0] * SAME_SIZE < 1
-        large = ratios[0] >= MIN_BREADTH and ink.sum() >= MIN_INK * matched / len(homographies)
-        return bool(not strip and (large or (len(homographies) > 1 and (vacant[box] & ink).any())))
-
-    suspect = next((box for box, ink in pieces if may_be_copy(box, ink)), None)
-    return Unmatched(
-        tuple(box for box, _ in pieces), area * cells.cell_mm**2, area / (area + matched), suspect, outside
-    )
+    for box, piece in pieces:
+        breadth, length = ratios = _sides(np.argwhere(piece)) / copy_sides
+        if breadth < MIN_BREADTH and length > 1:
+            continue
+        ink[box] |= piece
+        # Beside a lone copy, the rest may be the page that it is a detail of, or the table that the sheet lies on.
+        if len(homographies) == 1 and (not freestanding or (piece & rim[box]).any()):
+            suspect[box] |= piece & (np.abs(np.log(ratios)).max() <= np.log(SAME_SIZE))
+        elif breadth >= MIN_BREADTH and piece.sum() >= MIN_INK * copy_ink:
+            suspect[box] |= piece
+    area = sum(int(piece.sum()) for _, piece in pieces)
+    boxes, share = tuple(box for box, _ in pieces), area / max(area + matched, 1)
+    return Unmatched(boxes, area * cells.cell_mm**2, share, ink, suspect, outside, designs, copy_ink)
 
 
 def _sides(points: Pixels) -> Floats:
     """The short and the long side of the smallest rectangle around cells."""
     return np.sort(cv2.minAreaRect(points.astype(np.float32))[1]) + 1
-
-
-def _vacant(free: Mask, outlines: Sequence[Floats], sides: Floats) -> Mask:
-    """Places among the copies, or in line with a single row, that have room for one more. Any print there is what is
-    left of it."""
-    middle, size, turn = cv2.minAreaRect(np.vstack(outlines).astype(np.float32))
-    in_line = (min(size) < 1.5 * sides[1]) & (np.array(size) == max(size))
-    frame = (middle, (size + np.where(in_line, 2 * sides[1], sides[0])).tolist(), turn)  # rows may be staggered
-    among = cv2.fillConvexPoly(np.zeros(free.shape, np.uint8), np.rint(cv2.boxPoints(frame)).astype(np.int32), 1)
-    room = cv2.distanceTransform(np.pad(free & (among > 0), 1).astype(np.uint8), cv2.DIST_L2, 5)[1:-1, 1:-1]
-    return grow(room >= MIN_BREADTH * sides[0], sides[0] / 2) & (among > 0)

@@ -5,41 +5,49 @@ from itertools import groupby
 
 import numpy as np
 
-from ...color.difference import de76
 from ...judge.cast import TONES, Cast, cast_size
-from ...judge.limits import Limits
-from ...notices import NAMES_SHOWN, Notice, first_few, option
-from ..color.expecting import Expected
-from ..color.faults import FAULT_DE00, near
-from ..color.swatches import Swatch, allowance
-from ..master.master import Master
-from ..place.sheet import Sheet
+from ...notices import NAMES_SHOWN, first_few
 from ..result import Copy, Fault, FlatColor, Ink
 
 NOTABLE_POINTS = 3.0
 """A press wanders by less within a run."""
 
-ORDINARY_PAPER_DE76 = 10.0
-"""White papers, from cream to brightened, lie this near to a neutral L* 95."""
 
-NOTABLE_LIFT = 1.0
-"""L*. Less cannot be seen."""
+def sentence(clause: str) -> str:
+    return f"{clause[0].upper()}{clause[1:].removesuffix('.')}."
 
 
-def cast_sentence(cast: Cast, casts: Mapping[str, Cast], *, failed: bool) -> str:
+def counted(copies: int) -> str:
+    return "1 copy" if copies == 1 else f"{copies} copies"
+
+
+def near(box: tuple[int, int, int, int]) -> str:
+    return f"x {box[0] + box[2] // 2}, y {box[1] + box[3] // 2}"
+
+
+def which_copies(copies: Sequence[Copy]) -> str:
+    """Those that fail, and out of how many."""
+    numbers = [str(copy.number) for copy in copies if copy.verdict == "fail"]
+    if len(numbers) in (0, len(copies)):
+        return f"all {counted(len(copies))}" if len(numbers) > 1 else counted(len(copies))
+    if len(numbers) > 4:
+        return f"{len(numbers)} of {counted(len(copies))}"
+    return f"{'copy' if len(numbers) == 1 else 'copies'} {listed(numbers)} of {len(copies)}"
+
+
+def cast_clause(cast: Cast, casts: Mapping[str, Cast]) -> str:
     tones = {name: casts[name] for name in TONES if name in casts}
     worst = max(tones, key=lambda name: cast_size(tones[name]), default=None)
     shown = cast if worst is None or cast.name != "none" else tones[worst]
     if shown.name == "none":
         return ""
-    words = shown.name.capitalize() if failed else "Slightly " + shown.name
     if worst is not None and cast_size(tones[worst]) > 1.25 * min(map(cast_size, tones.values())):
-        words += f", most in the {worst}"
-    return words + "."
+        return f"{shown.name}, most in the {worst}"
+    return shown.name
 
 
-def color_sentence(colors: Sequence[FlatColor], faults: Sequence[Fault]) -> str:
-    """Where a few colours are wrong wherever they lie, that says more than a cast or a fault does."""
+def color_clause(colors: Sequence[FlatColor], faults: Sequence[Fault]) -> str:
+    """Where a few colours are wrong wherever they lie, that says more than a cast or a blotch does."""
     off = [color for color in colors if color.limit is not None and color.de00 > color.limit]
     if not off or len(off) > max(1, len(colors) / 3):
         return ""
@@ -47,30 +55,18 @@ def color_sentence(colors: Sequence[FlatColor], faults: Sequence[Fault]) -> str:
     if not apart or any(fault.de00 > 1.5 * off[0].de00 for fault in faults):
         return ""
     shift = Cast(*np.subtract(off[0].reading, off[0].aim).tolist())
-    return f"The colour {off[0].name} is {'off' if shift.name == 'none' else shift.name}."
+    return f"the colour {off[0].name} is {'off' if shift.name == 'none' else shift.name}"
 
 
-def fault_sentence(faults: Sequence[Fault]) -> str:
+def fault_clause(faults: Sequence[Fault]) -> str:
+    """On the first, which is the worst."""
     if not faults:
         return ""
-    first, count = faults[0], "A local fault" if len(faults) == 1 else f"{len(faults)} local faults, the worst"
-    words = f": {first.cast.name}" if first.cast.name != "none" else ""
-    return f"{count} of {first.area_mm2:.0f} mm² near {near(first.box)}{words}."
-
-
-def copies_sentence(copies: Sequence[Copy]) -> str:
-    """Names those that fail, or else those that are not judged."""
-    for verdict, one, many in (("fail", "fails", "fail"), ("unjudged", "is not judged", "are not judged")):
-        named = [copy for copy in copies if copy.verdict == verdict]
-        if len(named) == len(copies):
-            return f"All {len(copies)} copies {many}."
-        if len(named) == 1:
-            return f"Copy {named[0].number} of {len(copies)}, near {near(named[0].box)}, {one}."
-        if named:
-            numbers = [str(copy.number) for copy in named]
-            which = _listed(numbers) if len(numbers) <= NAMES_SHOWN else first_few(numbers)
-            return f"Copies {which} of {len(copies)} {many}."
-    return f"{len(copies)} copies were judged."
+    first = faults[0]
+    left, top, width, height = first.place_mm
+    what = {"blotch": f"a blotch of {first.area_mm2:.0f} mm²", "changed shape": "a changed shape"}
+    others = f", and {len(faults) - 1} more" if len(faults) > 1 else ""
+    return f"{what.get(first.kind, first.kind)} at {left + width / 2:.0f}, {top + height / 2:.0f} mm{others}"
 
 
 def ink_advice(inks: Sequence[Ink], *, by_zone: bool) -> str:
@@ -80,10 +76,10 @@ def ink_advice(inks: Sequence[Ink], *, by_zone: bool) -> str:
     off = sorted((ink for ink in inks if abs(peaks[ink.name]) >= least), key=lambda ink: -abs(peaks[ink.name]))
     if not off:
         return ""
-    sentence = "; ".join(_ink_clause(ink, peaks[ink.name], by_zone) for ink in off[:3])
+    advice = "; ".join(_ink_clause(ink, peaks[ink.name], by_zone) for ink in off[:3])
     if rivals := off[0].confused_with:
-        sentence += f", but this design cannot tell {off[0].name} from {_listed(rivals)}"
-    return f"{sentence[0].upper()}{sentence[1:]}."
+        advice += f", but this design cannot tell {off[0].name} from {listed(rivals)}"
+    return sentence(advice)
 
 
 def _ink_clause(ink: Ink, peak: float, by_zone: bool) -> str:
@@ -101,61 +97,10 @@ def _zone_list(numbers: Sequence[int]) -> str:
     """Such as "zones 1, 2 and 5 to 9"."""
     runs = [[number for _, number in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])]
     parts = [part for run in runs for part in ([f"{run[0]} to {run[-1]}"] if len(run) > 2 else map(str, run))]
-    return f"zone{'s' if len(numbers) > 1 else ''} {_listed(parts)}"
+    return f"zone{'s' if len(numbers) > 1 else ''} {listed(parts)}"
 
 
-def _listed(words: Sequence[str]) -> str:
+def listed(words: Sequence[str]) -> str:
+    if len(words) > NAMES_SHOWN:
+        return first_few(words)
     return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
-
-
-def margin_sentence(margin: float) -> str:
-    return (
-        f"The verdict lies within the {margin:g} in a*b* by which a model from a photographic target misreads inks. "
-        f"Profile from a print of the same process, or give {option('same_material')}."
-    )
-
-
-def color_notices(master: Master, colors: Sequence[Swatch], limits: Limits) -> list[Notice]:
-    notices = []
-    read = {color.flat.name.casefold() for color in colors}
-    if absent := [name for name in limits.colors if name.casefold() not in read]:
-        text = f"The limits name colours that were not found on the sheet, and so not checked: {first_few(absent)}."
-        notices.append(Notice("colors-not-found", text, colors=absent))
-    spots = master.plates.press.inks[4:] if master.plates else ()
-    unread = [name for name in spots if not any(name.casefold() in each for each in read)]
-    if thin := unread + [color.flat.name for color in colors if allowance(color) > 2 * FAULT_DE00]:
-        text = f"These colours are too thin to be read closely, and only a gross error shows: {first_few(thin)}."
-        notices.append(Notice("colors-too-thin", text, colors=thin))
-    if master.plates and (mixed := [color.flat.name for color in colors if color.estimated]):
-        text = f"No profile gives a spot colour's overprints, so only a gross error shows in: {first_few(mixed)}."
-        notices.append(Notice("spot-overprints", text, colors=mixed))
-    return notices
-
-
-def sheet_notices(master: Master, sample: Sheet, expected: Expected) -> list[Notice]:
-    notices = []
-    if not (master.sheet.size_known or sample.size_known):
-        text = "Neither image states its resolution, so sizes in millimetres are guesses."
-        notices.append(Notice("size-unknown", text))
-    if master.kind == "artwork" and expected.paper is None:
-        text = "The artwork leaves no paper bare, so a tint of the paper counts as a cast."
-        notices.append(Notice("no-bare-paper", text))
-    if expected.paper_from_margins and not sample.on_lid:
-        text = "The light margin around the print was taken for its paper. If that is a white lid, use a dark one."
-        notices.append(Notice("margin-as-paper", text))
-    if expected.unseen_lift >= NOTABLE_LIFT:
-        text = (
-            f"It is up to {expected.unseen_lift:.0f} L* lighter than the artwork. That was put down to the "
-            "press's black, which the artwork does not show, but it may be too little ink."
-        )
-        notices.append(Notice("black-unseen", text, lift=expected.unseen_lift).about(sample.name))
-    if expected.paper is not None and de76(expected.paper, np.array([95.0, 0, 0])) > ORDINARY_PAPER_DE76:
-        color = "L* {:.0f}, a* {:z.0f}, b* {:z.0f}".format(*expected.paper)
-        text = f"Its paper is far from white ({color}). That was allowed for, not judged."
-        notices.append(Notice("paper-tinted", text, lab=expected.paper).about(sample.name))
-    cells = [copy.cells for copy in expected.copies]
-    share = sum(one.beyond_gamut.sum() for one in cells) / sum(one.compared.sum() for one in cells)
-    if master.gamut and share >= 0.01:
-        text = f"{share:.0%} of the artwork may be beyond the printer's gamut, and was checked for faults only."
-        notices.append(Notice("beyond-gamut", text, share=share))
-    return notices

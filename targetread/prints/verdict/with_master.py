@@ -1,98 +1,104 @@
-"""Judging a sheet against its master."""
+"""Judging a sheet against its master: is it all there, is the colour right, and is the detail right?"""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Floats, Integers
-from ...judge.cast import Cast, mean_cast
-from ...judge.limits import Limits
-from ...judge.verdict import Check, Judgement, Pairs, Verdict, judge
-from ...notices import Message, Notice, first_few
-from ..color.expecting import expect
-from ..color.faults import FAULT_DE00, MAX_FAULTS, near, sample_box
-from ..color.inks import FULL_RECIPE_MM2, Places, solve_inks
-from ..color.judging import Judged, Terms, judge_copy, worst_checks
-from ..color.reading import place_copies
-from ..color.swatches import FLAT_CHECK, pooled, reported
+from ...arrays import Floats
+from ...color.lab import chroma, xyz_to_lab
+from ...judge.pairs import Measured
+from ...judge.verdict import Check, Figures, Judgement, Verdict
+from ..color.expecting import Expected, expect
+from ..color.material import verdict_within
+from ..color.swatches import as_worst_spot, pooled, reported
 from ..color.zones import find_zones
-from ..filters import scaling
+from ..detail.compare import Detail, compare_detail
+from ..detail.register import print_scales
+from ..filters import sample_box, scaling
 from ..master.master import Master
 from ..place.copies import find_copies, pose_of
-from ..place.gaps import blank_places
+from ..place.imposition import Place
 from ..place.paper import margin_paper, survey
 from ..place.sheet import Sheet
-from ..place.unmatched import find_unmatched
-from ..result import Copy, Ink, Inspection, Zone
-from .reasons import (
-    cast_sentence,
-    color_notices,
-    color_sentence,
-    copies_sentence,
-    fault_sentence,
-    ink_advice,
-    margin_sentence,
-    sheet_notices,
-)
+from ..result import Copy, Inspection, Plate
+from .faults import list_faults
+from .judging import NEUTRAL_CHROMA, Judged, Terms, judge_copy, worst_checks
+from .notices import color_notices, place_notices, sheet_notices
+from .placing import NotPlacedError, Placed, Placing, place_copies
+from .pooled import inks_of, measured, sheet_checks
 from .views import sample_map, sheet_views
+from .wording import Findings, worded
 
-WHOLE_SHARE = 0.9
-"""Below this share of the master or of the print, the answer says that only a part was judged."""
-
-_ALL_VIVID = "Nearly all of the artwork is beyond a press's gamut: use CMYK artwork or an approved sheet."
+MAX_UNPLACED = 0.5
+"""With a larger share of its print outside the copies, colour bars aside, a sheet cannot pass."""
 
 
 def inspect_against(master: Master, sample: Sheet, terms: Terms) -> Inspection:
-    def unjudged(reason: str) -> Inspection:
-        return Inspection(sample.name, "unjudged", reason, master.kind)
+    try:
+        return _inspected(master, sample, terms)
+    except NotPlacedError as error:
+        return Inspection(sample.name, "unjudged", str(error), master.kind)
 
-    sheet = survey(sample)
-    placed = place_copies(master, sample, find_copies(master, sample, sheet))
-    if isinstance(placed, str):
-        return unjudged(placed)
-    unmatched = find_unmatched(master, [copy.homography for copy in placed], sheet)
-    expected = expect(master, placed, margin_paper(sample, sheet, unmatched.outside), terms.limits)
-    if all(copy.cells.even.sum() < copy.cells.fewest for copy in expected.copies):
-        return unjudged(_ALL_VIVID)
-    judged = [judge_copy(master, copy, terms, paper_known=expected.paper is not None) for copy in expected.copies]
-    zones, alone = find_zones([copy.cells for copy in expected.copies], sheet, sample.factor), len(judged) == 1
-    checks = [
-        check if alone else _of_copy(check, number) for number, one in enumerate(judged, 1) for check in one.checks
-    ]
-    judgement = worst_checks([*checks, *_sheet_checks(judged, zones, terms.limits)], terms.limits, terms.margin)
+
+def _inspected(master: Master, sample: Sheet, terms: Terms) -> Inspection:
+    if sample.grey and master.kept("colored", lambda: _has_color(master.sheet)):
+        raise NotPlacedError("It is a grey scan of a master that has colour: scan it in colour.")
+    cells = survey(sample)
+    placing = place_copies(master, sample, cells, find_copies(master, sample, cells), terms.copies)
+    placed, unmatched = placing.copies, placing.unmatched
+    margins = margin_paper(sample, cells, unmatched.outside)
+    expected = expect(master, [copy.reading for copy in placed], margins, terms.limits)
+    grids = [reading.cells for reading in expected.copies]
+    if sum(grid.even.sum() for grid in grids) < grids[0].fewest:
+        vivid = sum(grid.compared.sum() for grid in grids) >= grids[0].fewest
+        raise NotPlacedError(
+            "Nearly all of the artwork is beyond a press's gamut: use CMYK artwork or an approved sheet."
+            if vivid
+            else "Too little of it lies off the edges for its colour to be judged."
+        )
+
+    detail_limit, detail = terms.limit_on("detail"), None
+    if detail_limit is not None:
+        detail = compare_detail(master, sample, [copy.alignment for copy in placed], placing.even)
+    scales = _scales(master, sample, placed)
+    scale_judged = scales is not None and master.true_size and not (sample.photographed or terms.by_paper)
+    judged = []
+    for index, (copy, reading) in enumerate(zip(placed, expected.copies, strict=True)):
+        figures = _figures(copy, index, detail, scales if scale_judged else None)
+        judged.append(judge_copy(master, reading, figures, terms, paper_known=expected.paper is not None))
+    zones, alone = find_zones(grids, cells, sample.factor), len(placing.imposition.places) == 1
+    # Beside one copy with no lid in view, the margin may be a white lid.
+    scum = _scumming(expected, margins, terms)
+    scum_judged = sample.on_lid or len(placed) > 1
+    checks = [*sheet_checks(judged, zones, terms.limits), *(scum if scum_judged else ())]
+    for copy, one in zip(placed, judged, strict=True):
+        checks += one.checks if alone else (_of_copy(check, copy.number) for check in one.checks)
+    judgement = worst_checks(checks, terms.limits, terms.margin)
     if not judgement.checks:
-        return unjudged("The sheet has none of the colours that the limits are about.")
-    if alone and judged[0].changed and judgement.verdict == "pass":
-        return unjudged(judged[0].changed)
+        raise NotPlacedError("The sheet has none of the colours that the limits are about.")
 
-    copies = tuple(_copy(number, one, terms) for number, one in enumerate(judged, 1))
-    doubtful = unmatched.suspect is not None or any(copy.verdict == "unjudged" for copy in copies)
-    verdict: Verdict = "unjudged" if doubtful and judgement.verdict == "pass" else judgement.verdict
-    colors, to_sample = pooled([one.placed.swatches for one in judged]), scaling(sample.factor * sheet.step)
+    copies = _copies(master, sample, placing, judged, terms)
+    stray = unmatched.ink.sum() / (unmatched.ink.sum() + unmatched.copy_ink * len(placed) + 1e-9)
+    unplaced = float(stray) if stray > MAX_UNPLACED else 0.0
+    verdict = _verdict(judgement, copies, terms, doubtful=bool(unplaced) or placing.imposition.doubt is not None)
+    colors = pooled([one.reading.swatches for one in judged])
     flat_colors = (reported(color, expected.to_absolute, terms.limits) for color in colors)
-    inks, advice = _inks(master, judged, zones)
-    covered = float(np.mean([one.placed.cells.share for one in judged]))
+    inks, advice = inks_of(master, judged, zones)
     de00_map, map_scale = sample_map(judged, sample)
-    pieces = tuple(sample_box(to_sample, box) for box in unmatched.pieces)
-    notices = [*sheet_notices(master, sample, expected), *color_notices(master, colors, terms.limits)]
-    if pieces:
-        text = f"{unmatched.area_mm2:.0f} mm² of print, most near {near(pieces[0])}, match no copy and were not judged."
-        notices.append(Notice("print-unmatched", text, area_mm2=unmatched.area_mm2).about(sample.name))
-    if blank := blank_places([copy.box for copy in copies], pieces):
-        text = f"The pattern of copies is blank near {first_few([f'({near(box)})' for box in blank])}. Check the job."
-        notices.append(Notice("place-blank", text, boxes=blank).about(sample.name))
+    pieces = tuple(sample_box(scaling(sample.factor * cells.step), box) for box in unmatched.pieces)
     result = replace(
-        _measured(sample.name, judged, zones, None if terms.by_paper else expected.paper),
+        measured(judged, zones, None if terms.by_paper else expected.paper),
+        file=sample.name,
         verdict=verdict,
         against=master.kind,
-        share_judged=covered * (1 - unmatched.share),
+        share_judged=float(np.mean([grid.share for grid in grids])) * (1 - unmatched.share),
+        faults=list_faults(master, sample, placing, judged, detail, detail_limit or 0),
         checks=judgement.checks,
-        grade=None if verdict == "unjudged" else judgement.grade,
+        grade=judgement.grade if verdict == judgement.verdict != "unjudged" else None,
         de00_map=de00_map,
         map_scale=map_scale,
-        warnings=(*judgement.warnings, *notices),
         copies=copies,
         unmatched=pieces,
         unmatched_mm2=unmatched.area_mm2,
@@ -100,124 +106,98 @@ def inspect_against(master: Master, sample: Sheet, terms: Terms) -> Inspection:
         inks=inks,
         advice=advice,
         margin=terms.margin,
+        scale=math.nan if scales is None else float(scales.mean()),
+        plates=_plates(master, placed),
+        smallest_fault_mm=detail.smallest_mm if detail else math.nan,
+        ignored=master.ignored,
     )
+    findings = Findings(
+        master, sample, terms, placing, judged, judgement, detail, scale_judged, scum if scum_judged else [], unplaced
+    )
+    notices = (
+        *judgement.warnings,
+        *sheet_notices(master, sample, expected, [] if scum_judged else scum),
+        *color_notices(master, colors, terms.limits),
+        *place_notices(sample, placing, pieces, terms.copies),
+    )
+    result = replace(worded(result, findings), warnings=notices)
+    return replace(result, _views=sheet_views(master, sample, placing, judged, result))
 
-    sentences = _findings(result, judgement, master, judged)
-    if unmatched.suspect is not None:
-        doubt = (
-            f"The print near {near(sample_box(to_sample, unmatched.suspect))} matches no copy: it may be a spoilt one."
-        )
-        sentences.insert(0 if verdict == "unjudged" else len(sentences), doubt)
-    if covered < WHOLE_SHARE:
-        sentences.append(f"Only {covered:.0%} of the master was judged.")
-    if 1 - unmatched.share < WHOLE_SHARE:
-        sentences.append(f"{unmatched.share:.0%} of the print matches no copy, and was not judged.")
-    reason = Message(" ".join(filter(None, sentences)))
-    return replace(result, reason=reason, _views=sheet_views(master, sample, judged, result))
+
+def _has_color(sheet: Sheet) -> bool:
+    cells = survey(sheet)
+    return bool((chroma(cells.lab[cells.inside]) > 2 * NEUTRAL_CHROMA).sum() >= 2)
+
+
+def _scales(master: Master, sample: Sheet, copies: Sequence[Placed]) -> Floats | None:
+    """(2,) across and down, if both state their resolution."""
+    if not (master.sheet.size_known and sample.size_known):
+        return None
+    return np.median([print_scales(copy.alignment, sample) for copy in copies], axis=0)
+
+
+def _figures(copy: Placed, index: int, detail: Detail | None, scales: Floats | None) -> Figures:
+    """What is measured of one copy besides its colour."""
+    figures: dict[str, list[Measured]] = {}
+    figures["register"] = [(math.hypot(*shift), ink) for ink, shift in copy.register.shifts_mm.items()]
+    if detail:
+        figures["detail"] = [(max((mark.size for mark in detail.marks[index]), default=0.0), "")]
+    if scales is not None:
+        figures["scale"] = [(100 * float(np.abs(scales - 1).max()), "")]
+    return figures
+
+
+def _scumming(expected: Expected, margins: Floats | None, terms: Terms) -> list[Check]:
+    """Against artwork the bare paper becomes white, so a veil of ink on it shows only beside the margin."""
+    if expected.paper is None or margins is None or expected.paper_from_margins:
+        return []
+    return as_worst_spot("scumming", xyz_to_lab(margins)[None], expected.paper[None], [""], terms.limits)
 
 
 def _of_copy(check: Check, number: int) -> Check:
     return replace(check, where=", ".join(filter(None, [f"copy {number}", check.where])))
 
 
-def _even(copies: Sequence[Judged], values: Sequence[np.ndarray]) -> np.ndarray:
-    """The values of the even cells of all the copies, in the order that zones index."""
-    return np.concatenate([each[one.placed.cells.even] for one, each in zip(copies, values, strict=True)])
+def _verdict(judgement: Judgement, copies: Sequence[Copy], terms: Terms, *, doubtful: bool) -> Verdict:
+    printed = [copy for copy in copies if copy.state != "blank"]
+    if terms.copies not in (None, len(printed)) or any(copy.verdict == "fail" for copy in copies):
+        return "fail"
+    if judgement.verdict == "pass" and (doubtful or any(copy.verdict == "unjudged" for copy in copies)):
+        return "unjudged"
+    return judgement.verdict
 
 
-def _shifts(copies: Sequence[Judged]) -> Floats:
-    return _even(copies, [one.placed.cells.measured - one.placed.cells.expected for one in copies])
+def _copies(
+    master: Master, sample: Sheet, placing: Placing, judged: Sequence[Judged], terms: Terms
+) -> tuple[Copy, ...]:
+    found = {copy.number: (copy, one) for copy, one in zip(placing.copies, judged, strict=True)}
+    rows, columns = shape = master.sheet.mask.shape
+
+    def copy_at(number: int, place: Place) -> Copy:
+        box = sample_box(scaling(sample.factor) @ place.homography, np.s_[0:rows, 0:columns])
+        degrees = round(float(np.degrees(np.angle(pose_of(place.homography, shape)))), 1) % 360
+        if number not in found:
+            reason = "The place is blank." if place.state == "blank" else "It is ruined, or of another job."
+            return Copy(number, box, degrees, "fail", reason, math.nan, place.state)
+        placed, one = found[number]
+        verdict = verdict_within(one.checks, terms.margin)
+        reason = "Within limits." if verdict == "pass" else "Too near a limit, or too little of it shows."
+        if placed.register.missing:
+            verdict, reason = "fail", f"Missing: {', '.join(placed.register.missing)}."
+        elif verdict == "fail":
+            reason = worst_checks(one.checks, terms.limits, terms.margin).breach()
+        errors = one.errors[one.reading.cells.even]
+        return Copy(number, box, degrees, verdict, reason, float(errors.mean()) if len(errors) else math.nan)
+
+    return tuple(copy_at(number, place) for number, place in enumerate(placing.imposition.places, 1))
 
 
-def _sheet_checks(copies: Sequence[Judged], zones: Mapping[Zone, Integers], limits: Limits) -> tuple[Check, ...]:
-    """Of all the copies together: the ink zones, and the casts of parts that are too small on one."""
-    expected = _even(copies, [one.placed.cells.expected for one in copies])
-    groups = {name: _even(copies, [one.groups[name] for one in copies]) for name in copies[0].groups}
-    by_name = {str(zone): rows for zone, rows in zones.items()}
-    pairs = Pairs(expected, expected + _shifts(copies), groups, str, copies[0].placed.cells.fewest, by_name)
-    return judge(
-        pairs, replace(limits, limits=tuple(one for one in limits.limits if one.statistic in ("zone", "cast")))
-    ).checks
-
-
-def _measured(name: str, copies: Sequence[Judged], zones: Mapping[Zone, Integers], paper: Floats | None) -> Inspection:
-    """The figures of some copies together, with no verdict yet. `paper` is its Lab against artwork."""
-    shifts, errors = _shifts(copies), _even(copies, [one.errors for one in copies])
-    parts = {part: _even(copies, [one.parts[part] for one in copies]) for part in copies[0].parts}
-    casts = {
-        part: mean_cast(shifts[rows]) for part, rows in parts.items() if rows.sum() >= copies[0].placed.cells.fewest
-    }
-    if paper is not None:
-        casts["paper"] = Cast(*(paper - [100, 0, 0]).tolist())
-    elif "paper" in casts:
-        paper = _even(copies, [one.placed.cells.measured for one in copies])[parts["paper"]].mean(axis=0)
-    faults = sorted((fault for one in copies for fault, _ in one.faults), key=lambda fault: -fault.de00)
-    return Inspection(
-        name,
-        "unjudged",
-        "",
-        cast=mean_cast(shifts),
-        casts=casts,
-        zones={zone: mean_cast(shifts[rows]) for zone, rows in zones.items()},
-        mean_de00=float(errors.mean()),
-        p95_de00=float(np.percentile(errors, 95)),
-        paper_lab=None if paper is None else tuple(paper.tolist()),
-        faults=tuple(faults[:MAX_FAULTS]),
-    )
-
-
-def _copy(number: int, judged: Judged, terms: Terms) -> Copy:
-    cells = judged.placed.cells
-    rows, columns = cells.even.shape
-    box = sample_box(cells.to_sample, (slice(0, rows), slice(0, columns)))
-    degrees = round(float(np.degrees(np.angle(pose_of(cells.to_sample, cells.even.shape)))), 1) % 360
-    if judged.verdict == "fail":
-        reason = worst_checks(judged.checks, terms.limits, terms.margin).breach()
-    else:
-        reason = "Within limits." if judged.verdict == "pass" else judged.changed or "Too near a limit to be sure."
-    errors = judged.errors[cells.even]
-    return Copy(number, box, degrees, judged.verdict, reason, float(errors.mean()) if len(errors) else math.nan)
-
-
-def _inks(master: Master, copies: Sequence[Judged], zones: Mapping[Zone, Integers]) -> tuple[tuple[Ink, ...], str]:
-    """The inks, and the advice on them."""
-    if master.plates is None:
-        return (), ""
-    cells, colors = [one.placed.cells for one in copies], pooled([one.placed.swatches for one in copies])
-    colors = [color for color in colors if not color.estimated]
-    # The flat colours follow the cells, in no zone: a logo's ink shows nowhere else.
-    coverage = np.vstack([_even(copies, [one.coverage for one in cells]), *(color.flat.coverage for color in colors)])
-    shifts = np.vstack([_shifts(copies), *(color.measured - color.expected for color in colors)])
-    areas = np.append(np.full(len(shifts) - len(colors), cells[0].cell_mm ** 2), [FULL_RECIPE_MM2] * len(colors))
-    inks, cause = solve_inks(master.plates.press, Places(coverage, shifts, areas), zones)
-    return inks, "" if cause == "other" else ink_advice(inks, by_zone=cause == "zones")
-
-
-def _findings(result: Inspection, judgement: Judgement, master: Master, judged: Sequence[Judged]) -> list[str]:
-    """The sentences on what was judged, with what to do first."""
-    assert result.cast is not None
-    failed = result.verdict == "fail"
-    many = copies_sentence(result.copies) if len(result.copies) > 1 else ""
-    if judgement.verdict == "unjudged":
-        return [margin_sentence(result.margin)]
-    if result.verdict == "unjudged":
-        return [many, *[copy.reason for copy in result.copies if copy.verdict == "unjudged"][:1]]
-    color = result.advice or cast_sentence(result.cast, result.casts, failed=failed)
-    if not failed:
-        return ["Within limits.", many, color, fault_sentence(result.faults)]
-    named = result.advice or (color_sentence(result.colors, result.faults) if result.mean_de00 < FAULT_DE00 else "")
-    sentences = [named or color, many]
-    if many and not named and (spoilt := [copy for copy in result.copies if copy.verdict == "fail"]):
-        worst = [judged[max(spoilt, key=lambda copy: copy.mean_de00).number - 1]]
-        own = _measured("", worst, {}, None)
-        assert own.cast is not None
-        sentences = [many, _inks(master, worst, {})[1] or cast_sentence(own.cast, own.casts, failed=True)]
-    # An ink or a colour that is off shows as a fault wherever it is printed.
-    fault = "" if many or named else fault_sentence(result.faults)
-    changed = "" if many else judged[0].changed
-    return [*sentences, fault, judgement.breach(placed=not fault or _about_a_color(judgement)), changed]
-
-
-def _about_a_color(judgement: Judgement) -> bool:
-    worst = max(judgement.checks, key=lambda check: check.value / max(check.limit, 1e-9))
-    return worst.name.startswith(FLAT_CHECK)
+def _plates(master: Master, copies: Sequence[Placed]) -> tuple[Plate, ...]:
+    """Each on the copy where it is furthest out."""
+    plates = []
+    for ink in master.plates.press.inks if master.plates else ():
+        shifts = [copy.register.shifts_mm[ink] for copy in copies if ink in copy.register.shifts_mm]
+        missing = tuple(copy.number for copy in copies if ink in copy.register.missing)
+        if shifts or missing:
+            plates.append(Plate(ink, max(shifts, key=lambda shift: math.hypot(*shift), default=None), missing))
+    return tuple(plates)

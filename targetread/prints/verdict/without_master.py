@@ -12,11 +12,12 @@ from ...color.lab import xyz_to_lab
 from ...errors import InputError
 from ...judge.cast import Cast, mean_cast, tone_masks
 from ...judge.limits import Limits
-from ...judge.verdict import Pairs, judge
+from ...judge.pairs import Pairs
+from ...judge.verdict import judge
 from ...notices import Message, Notice, option
-from ..color.faults import box_shares, spot_means
+from ..color.faults import spot_means
 from ..color.neutrals import find_grey_bars, find_paper
-from ..filters import Box, local_range, reduce
+from ..filters import Box, box_shares, local_range, reduce
 from ..place.sheet import Sheet, averaged, cells_within, preview
 from ..result import Inspection, Views
 from ..settings import Region

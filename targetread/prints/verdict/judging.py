@@ -11,25 +11,22 @@ from ...color.difference import de00, de76
 from ...color.lab import chroma
 from ...judge.cast import tone_masks
 from ...judge.limits import Limits
-from ...judge.verdict import Check, Judgement, Pairs, Verdict, judge, solids_mask
-from ..filters import Box, regions
+from ...judge.pairs import Pairs, solids_mask
+from ...judge.verdict import Check, Figures, Judgement, judge
+from ..color.cells import Cells
+from ..color.faults import Blotch, find_blotches, spot_means
+from ..color.material import verdict_within
+from ..color.swatches import Reading, swatch_checks
+from ..filters import sample_box
 from ..master.master import Master
 from ..place.lid import like_paper
-from ..result import Fault
-from .cells import Cells
-from .faults import find_faults, near, sample_box, spot_means
-from .material import verdict_within
-from .reading import Placed
-from .swatches import swatch_checks
+from .reasons import near
 
 NEUTRAL_CHROMA = 6.0
 """C*ab, beyond the paper's own tint, up to which a printed colour looks grey."""
 
 PAPER_DE76 = 2.5
 """How far bare paper strays from its lightest part, in a scan."""
-
-CHANGED_AREA_MM2 = 150.0
-"""Detail that is missing over this much in one place, about a few words, is changed content."""
 
 
 @dataclass(frozen=True)
@@ -40,45 +37,44 @@ class Terms:
     margin: float
     """See `Inspection.margin`."""
     by_paper: bool
+    copies: int | None
+    """How many there should be, if that is stated."""
+
+    def limit_on(self, formula: str) -> float | None:
+        limits = self.limits
+        return min((one.at_most[limits.required] for one in limits.limits if one.formula == formula), default=None)
 
 
 @dataclass(frozen=True, eq=False)
 class Judged:
-    placed: Placed
-    verdict: Verdict
+    reading: Reading
     checks: tuple[Check, ...]
     errors: Floats
     """The ΔE00 of each cell, and NaN where it was not compared."""
-    faults: list[tuple[Fault, Box]]
+    blotches: list[Blotch]
     groups: Mapping[str, Mask]
     """The cells of each group that a limit can name."""
     parts: Mapping[str, Mask]
     """The even cells of each part that gets a cast of its own."""
-    changed: str
-    """A sentence on changed content, if there is any."""
 
 
-def judge_copy(master: Master, placed: Placed, terms: Terms, *, paper_known: bool) -> Judged:
+def judge_copy(master: Master, reading: Reading, figures: Figures, terms: Terms, *, paper_known: bool) -> Judged:
     """Against all the limits but those on ink zones, which are the sheet's."""
-    cells = placed.cells
+    cells = reading.cells
     paper, neutrals = _paper_and_neutrals(cells, master, paper_known)
     groups = {"all": cells.compared, "greys": neutrals, "solids": solids_mask(cells.expected)}
     if master.kind == "scan" and not terms.by_paper:
         groups["paper"] = paper
     everywhere = _pairs(cells, cells.compared, groups)
     spots = everywhere, partial(spot_means, mask=cells.compared, cell_mm=cells.cell_mm)
-    checks = judge(replace(_pairs(cells, cells.even, groups), spots=spots), terms.limits).checks
-    checks += tuple(swatch_checks(placed.swatches, terms.limits))
+    checks = judge(replace(_pairs(cells, cells.even, groups), spots=spots), terms.limits, figures).checks
+    checks += tuple(swatch_checks(reading.swatches, terms.limits))
 
     errors = np.full(cells.even.shape, np.nan, np.float32)
     errors[cells.compared] = de00(everywhere.expected, everywhere.measured)
-    verdict, changed = verdict_within(checks, terms.margin), _changed_content(placed)
     named = {**tone_masks(cells.expected), "neutrals": neutrals} | ({} if terms.by_paper else {"paper": paper})
     parts = {name: part & cells.even for name, part in named.items()}
-    faults = find_faults(cells, errors) if cells.even.any() else []
-    return Judged(
-        placed, "unjudged" if changed and verdict == "pass" else verdict, checks, errors, faults, groups, parts, changed
-    )
+    return Judged(reading, checks, errors, find_blotches(cells, errors), groups, parts)
 
 
 def worst_checks(checks: Iterable[Check], limits: Limits, margin: float) -> Judgement:
@@ -118,16 +114,4 @@ def _pairs(cells: Cells, chosen: Mask, groups: dict[str, Mask]) -> Pairs:
         return near(sample_box(cells.to_sample, (slice(row, row + 1), slice(column, column + 1))))
 
     members = {name: group[chosen] for name, group in groups.items()}
-    expected, shifts = cells.expected[chosen], cells.beyond_slack(cells.measured - cells.expected)[chosen]
-    return Pairs(expected, expected + shifts, members, place, cells.fewest)
-
-
-def _changed_content(placed: Placed) -> str:
-    """Edges are left out of the colour comparison, so other words in the same ink would pass it."""
-    cells = placed.cells
-    if not placed.alignment.registers:
-        return "Much of the master's detail is missing from it."
-    changed = regions(placed.differing & ~cells.beyond_gamut, CHANGED_AREA_MM2 / cells.cell_mm**2)
-    if not changed:
-        return ""
-    return f"Its text or pictures differ from the master's near {near(sample_box(cells.to_sample, changed[0][0]))}."
+    return Pairs(cells.expected[chosen], cells.measured[chosen], members, place, cells.fewest)
