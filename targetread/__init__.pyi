@@ -31,9 +31,11 @@ from .notices import first_few as first_few
 from .notices import reword as reword
 from .notices import said_once as said_once
 from .prints.result import Copy as Copy
+from .prints.result import Fault as Fault
 from .prints.result import FlatColor as FlatColor
 from .prints.result import Ink as Ink
 from .prints.result import Inspection as Inspection
+from .prints.result import Plate as Plate
 from .prints.settings import InspectOptions as InspectOptions
 from .prints.standard import inspect_print as inspect_print
 from .records import as_record as as_record

@@ -36,6 +36,7 @@ class Shape:
     inks: tuple[float, ...] = (0, 0, 0, 0, 0)
     """Cyan, magenta, yellow and black, or the spot colour."""
     overprint: bool = False
+    font: str = "VeraBd"
 
 
 @dataclass(frozen=True)
@@ -83,12 +84,13 @@ def _draw(page: Canvas, shapes: Sequence[Shape], choose: Callable[[Shape], bool]
         elif shape.kind == "disc":
             page.circle(x, y, *sizes, stroke=0, fill=1)
         else:
-            page.setFont("VeraBd", shape.place[2])
+            page.setFont(shape.font, shape.place[2])
             page.drawString(x, y, shape.kind)
 
 
 def _pdf(design: Design, paint: Callable[[Canvas], None]) -> bytes:
-    registerFont(TTFont("VeraBd", "VeraBd.ttf"))
+    for font in ("Vera", "VeraBd"):
+        registerFont(TTFont(font, f"{font}.ttf"))
     stream = io.BytesIO()
     page = Canvas(stream, tuple(side * mm for side in design.size_mm), invariant=True)
     paint(page)

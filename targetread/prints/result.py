@@ -59,7 +59,11 @@ class Fault:
     close_up_mm: Area = (0, 0, 0, 0)
     """What both close-ups show."""
     _close_ups: tuple[bytes, bytes] = field(default=(b"", b""), repr=False, compare=False)
-    """JPEG files of one size, of the master and of the sample laid over it."""
+
+    @property
+    def close_ups(self) -> tuple[bytes, bytes]:
+        """Two JPEG files of one size: the master, and the sample laid over it."""
+        return self._close_ups
 
 
 @dataclass(frozen=True)
@@ -143,6 +147,8 @@ class Views:
     outlines: tuple[Floats, ...] = ()
     """Where there are many copies, the (4, 2) corners of each, in the same shares."""
     unmatched: tuple[tuple[float, float, float, float], ...] = ()
+    ignored: tuple[tuple[float, float, float, float], ...] = ()
+    """As shares of the master's sides."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,7 +185,7 @@ class Inspection(Recorded):
     _limits: Limits | None = field(default=None, repr=False)
     _views: Views | None = field(default=None, repr=False)
     copies: tuple[Copy, ...] = ()
-    """Every copy of the master that was found. `checks` holds the worst of them."""
+    """Every place of the imposition. `checks` holds the worst of them."""
     unmatched: tuple[tuple[int, int, int, int], ...] = ()
     """Boxes around the print that matches no copy, and so was not judged."""
     unmatched_mm2: float = 0.0

@@ -1,11 +1,13 @@
 """The page of `inspect`."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import PurePath
 
 import cv2
 import numpy as np
 
+from ..notices import first_few
 from ..records import Pictures, Record
 from .axes import Axis
 from .html import Illustration, Listing, figure
@@ -13,11 +15,12 @@ from .inspection_pictures import SCALE_DE00
 from .judged import SHIFTS, Details, cast_cells, chosen_for_detail, run_page
 from .patches import COLOR_BAR_WIDTH, draw_color_bar
 from .pictures import shown
-from .plots import HALF, INK_COLORS, Line, line_plot, shift_plot
-from .svg import Drawing
+from .plots import HALF, INK_COLORS, RED, Line, line_plot, shift_plot
+from .svg import Drawing, stroke
 
 MAX_ROWS = 40
 MAX_ZONE_TICKS = 7
+CLOSE_UP_HEIGHT = 220
 
 _PLACE = "Place in the scan, pixels"
 _VERDICTS = {"pass": "✓ pass", "fail": "✗ FAIL", "unjudged": "? not judged"}
@@ -39,16 +42,20 @@ def sheet_details(sheet: Record, pictures: Pictures) -> Details:
         (_AGAINST[sheet["against"]], f"{figure(sheet['share_judged'], '.0%')} of {whole}"),
         ("Paper", "L* {:.1f}, a* {:z.1f}, b* {:z.1f}".format(*sheet["paper_lab"]) if sheet["paper_lab"] else ""),
         ("Grade", sheet["grade"] or ""),
-        ("Copies", str(len(copies) or "")),
+        ("Copies", _copy_count(sheet["copies"])),
+        ("Size of the print", figure(sheet["scale"], ".1%") if sheet["scale"] else ""),
+        ("Smallest fault that shows", f"{sheet['smallest_fault_mm']:.1f} mm" if sheet["smallest_fault_mm"] else ""),
+        ("Ignored on every copy", "; ".join(map(_area, sheet["ignored"]))),
         ("Print that matches no copy", f"{sheet['unmatched_mm2']:.0f} mm², not judged" if sheet["unmatched"] else ""),
         ("Margin of the model", f"{sheet['margin']:g} in a*b*" if sheet["margin"] else ""),
     ]
     zones = {f"{zone['number']}. {zone['place']}": zone["cast"] for zone in sheet["zones"]}
     tables = [
+        _fault_table(sheet["faults"]),
+        _plate_table(sheet["plates"]),
         _ink_table(sheet["inks"] if sheet["inks_explain"] else ()),
         _copy_table(copies),
         _color_table(sheet["colors"]),
-        _fault_table(sheet["faults"]),
         ("Print that was not judged", [_PLACE], [[_place(box)] for box in sheet["unmatched"][:MAX_ROWS]], 1),
         _cast_table("Cast by tone", "Part", sheet["casts"]),
         _cast_table("Cast by ink zone", "Zone", zones),
@@ -58,6 +65,27 @@ def sheet_details(sheet: Record, pictures: Pictures) -> Details:
 
 def _place(box: Sequence[int]) -> str:
     return "x {}, y {}, {} × {}".format(*box)
+
+
+def _area(area_mm: Sequence[float]) -> str:
+    return "{2:.1f} × {3:.1f} mm at {0:.1f}, {1:.1f}".format(*area_mm)
+
+
+def _copy_count(copies: Sequence[Record]) -> str:
+    counts = Counter(copy["state"] for copy in copies)
+    return ", ".join(f"{counts[state]} {state}" for state in ("found", "ruined", "blank") if counts[state])
+
+
+def _plate_table(plates: Sequence[Record]) -> Listing:
+    rows = [
+        [
+            plate["name"],
+            first_few([str(number) for number in plate["missing_from"]]) if plate["missing_from"] else "",
+            *(figure(shift, "+z.2f") for shift in plate["shift_mm"] or (None, None)),
+        ]
+        for plate in plates
+    ]
+    return "Register, on each plate's worst copy", ["Plate", "Missing from copies", "Right, mm", "Down, mm"], rows, 2
 
 
 def _ink_table(inks: Sequence[Record]) -> Listing:
@@ -100,15 +128,16 @@ def _color_table(colors: Sequence[Record]) -> Listing:
 def _fault_table(faults: Sequence[Record]) -> Listing:
     rows = [
         [
-            f"{number}. {_place(fault['box'])}",
-            fault["cast"]["name"],
-            figure(fault["area_mm2"], ".0f"),
+            f"{number}. {fault['kind'].capitalize()}",
+            str(fault["copy"]),
+            _area(fault["place_mm"]),
+            _place(fault["box"]),
             figure(fault["de00"], ".1f"),
             *cast_cells(fault["cast"]),
         ]
         for number, fault in enumerate(faults, 1)
     ]
-    return "Local faults", [_PLACE, "In words", "mm²", "ΔE00", *SHIFTS], rows, 2
+    return "Local faults", ["Fault", "Copy", "Place on the master", _PLACE, "ΔE00", *SHIFTS], rows, 4
 
 
 def _cast_table(title: str, heading: str, casts: Mapping[str, Record]) -> Listing:
@@ -128,7 +157,28 @@ def _photos(sheet: Record, pictures: Pictures) -> list[Illustration]:
     else:
         caption = "Laid over the master" + (", with faults framed." if sheet["faults"] else ".")
     kind = "A scan of the approved sheet." if sheet["against"] == "scan" else "The artwork."
-    return [(shown(pictures["master"]), "Master", kind, False), (sample, "Sample", caption, False), difference]
+    kind += " Hatched areas were ignored." if sheet["ignored"] else ""
+    overview = [(shown(pictures["master"]), "Master", kind, False), (sample, "Sample", caption, False)]
+    for number, fault in enumerate(sheet["faults"], 1):
+        ours, theirs = (_close_up(pictures[f"fault-{number}-{side}"], fault) for side in ("master", "sample"))
+        overview.append((ours, f"Fault {number}: the master", f"{_area(fault['place_mm'])}.", False))
+        overview.append((theirs, f"Fault {number}: copy {fault['copy']}", f"{fault['kind'].capitalize()}.", False))
+    return [*overview, difference]
+
+
+def _close_up(picture: bytes, fault: Record) -> str:
+    """With a frame that stands clear of the fault."""
+    left, top, width, height = fault["close_up_mm"]
+    scale = min(HALF[0] / width, CLOSE_UP_HEIGHT / height)
+    drawing = Drawing((HALF[0], round(scale * height)))
+    drawing.image(shown(picture), scale * width, scale * height)
+    x, y, across, down = np.add(fault["place_mm"], [-left - 1, -top - 1, 2, 2]) * scale
+    corners = np.clip(
+        [(x, y), (x + across, y), (x + across, y + down), (x, y + down)], 1, scale * np.array([width, height]) - 1
+    )
+    for color, thickness in (("white", 3), (RED, 1.5)):
+        drawing.path(stroke(corners, closed=True), stroke=color, stroke_width=thickness)
+    return drawing.address()
 
 
 def _with_scale(picture: bytes) -> str:

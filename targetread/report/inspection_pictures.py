@@ -19,14 +19,30 @@ _OUTLINES = {"pass": (0, 130, 90), "fail": (225, 20, 20), "unjudged": (240, 160,
 
 
 def inspection_pictures(result: Inspection) -> Pictures:
-    """The "sample" with its faults framed, the "difference", and any "master". None for a sheet that was not read."""
+    """The "sample" with its faults framed, the "difference", any "master", and each fault's close-ups.
+
+    Those are "fault-1-master", "fault-1-sample" and so on, unmarked and aligned. A sheet that was not read has none.
+    """
     if (views := result._views) is None:
         return {}
-    sample = _marked(views.sample.pixels(), views.boxes, numbered=bool(views.master) and not views.outlines)
+    sample = _marked(views.sample.pixels(), views.boxes, numbered=bool(views.master))
     if views.outlines:
         sample = _with_copies(sample, views, result.copies)
     pictures = {"sample": photo(sample), "difference": photo(_colored(views.de00))}
-    return pictures | ({"master": photo(views.master.pixels())} if views.master else {})
+    if views.master:
+        pictures["master"] = photo(_hatched(views.master.pixels(), views.ignored))
+    for number, fault in enumerate(result.faults, 1):
+        pictures[f"fault-{number}-master"], pictures[f"fault-{number}-sample"] = fault.close_ups
+    return pictures
+
+
+def _hatched(pixels: Pixels, boxes: Sequence[tuple[float, float, float, float]]) -> Pixels:
+    size, pitch = np.array(pixels.shape[1::-1]), max(6, max(pixels.shape) // 60)
+    for box in boxes:
+        left, top, right, bottom = np.rint(np.array([box[:2], np.add(box[:2], box[2:])]) * size).astype(int).flat
+        part = pixels[top:bottom, left:right]
+        part[np.indices(part.shape[:2]).sum(axis=0) % pitch < pitch / 3] = _OUTLINES["unjudged"]
+    return pixels
 
 
 def _colored(errors: Floats) -> Pixels:

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from ..files import FilePath
 from ..images.load import ImageSource
+from ..judge.formulas import FORMULAS
 from ..models.device import as_device
 from ..models.model import Model
 from ..notices import option
@@ -37,6 +38,8 @@ def inspect_run(
     csv: FilePath | None = None,
     report: FilePath | None = None,
     on_result: Callable[[Inspection], object] | None = None,
+    copies: int | None = None,
+    ignore: Sequence[Region] = (),
 ) -> tuple[Inspection, ...]:
     """`inspect_print` for each sample, or each image in a folder, with the master prepared only once.
 
@@ -56,6 +59,8 @@ def inspect_run(
         printer_profile=printer_profile,
         same_material=same_material,
         by_paper=by_paper,
+        copies=copies,
+        ignore=ignore,
     )
     return run_at_once(samples, settings, csv, report, on_result)
 
@@ -76,7 +81,13 @@ def _next_step(options: InspectOptions, sheets: Sequence[Record]) -> str:
         return f"if {pdfs[0]} is the artwork, give it as {option('master')}"
     # A scanner's error would spare no sheet and no copy.
     verdicts = {part["verdict"] for sheet in sheets for part in (sheet, *sheet["copies"])}
-    if options.model is None and "pass" not in verdicts and any(sheet["against"] == "artwork" for sheet in sheets):
+    off_color = (
+        not check["passed"] and FORMULAS[check["key"]].needs_color
+        for sheet in sheets
+        if sheet["against"] == "artwork" and all(fault["kind"] == "blotch" for fault in sheet["faults"])
+        for check in sheet["checks"]
+    )
+    if options.model is None and "pass" not in verdicts and any(off_color):
         return f"rule out the scanner's own error: profile it, and give its model as {option('model')}"
     return ""
 

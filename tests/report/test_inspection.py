@@ -26,8 +26,15 @@ def test_one_sheet(show, failed, tmp_path):  # noqa: F811
     page = show(tmp_path / "sheet.html")
     assert page.inner_text(".headline") == "Fail"
     assert "<b id=injected>" in page.inner_text("h1")
-    assert titles(page) == ["Master", "Sample", "Colour difference", "Ink zones"]
-    for words in ("Local faults", "too magenta", "✗ OVER", "Judged against targetread's limits"):
+    assert titles(page) == [
+        "Master",
+        "Sample",
+        "Fault 1: the master",
+        "Fault 1: copy 1",
+        "Colour difference",
+        "Ink zones",
+    ]
+    for words in ("Local faults", "Blotch", "✗ OVER", "Judged against targetread's limits"):
         assert words in page.inner_text("body")
 
 

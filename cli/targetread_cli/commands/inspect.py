@@ -14,7 +14,7 @@ from .. import console, judging, running
 from ..judging import CopyLimits, Csv, DeviceModel
 from ..options import Flat, Json, Report, Verbose
 
-MOST_ROWS = 8
+MAX_ROWS = 8
 """Of copies, colours or inks on the terminal."""
 
 
@@ -29,7 +29,7 @@ def run(
         str | None,
         typer.Option(
             metavar="NAME|FILE",
-            help="print (default), neutral (default with no master), papers, iso-12647-7, or a .toml file.",
+            help="print (default), casts (colour alone), neutral (with no master), iso-12647-7, or a .toml file.",
         ),
     ] = None,
     csv: Csv = None,
@@ -60,10 +60,15 @@ def run(
         list[str] | None,
         typer.Option(metavar="X,Y,W,H", help="With no master: an area, in pixels, that should be grey. Repeatable."),
     ] = None,
+    copies: Annotated[int | None, typer.Option(metavar="N", help="How many copies each sheet should have.")] = None,
+    ignore: Annotated[
+        list[str] | None,
+        typer.Option(metavar="X,Y,W,H", help="Leave out this area of every copy, in mm from its top left. Repeatable."),
+    ] = None,
     copy_limits: CopyLimits = None,
     verbose: Verbose = False,
 ) -> None:
-    """Check printed sheets for colour casts and local faults.
+    """Check printed sheets for missing copies, wrong colour, and missing or extra ink.
 
     Every copy of the master on each sheet is judged. With no master a sheet is judged by its bare paper, its grey bar
     or the areas that you name. Exit status: 0 pass, 1 fail, 3 unjudged.
@@ -80,7 +85,9 @@ def run(
         master_kind=master_kind,
         master_profile=master_profile,
         master_page=master_page,
-        neutrals=[_region(text) for text in neutral or ()],
+        neutrals=[_region(text, "--neutral", "pixels") for text in neutral or ()],
+        copies=copies,
+        ignore=[_region(text, "--ignore", "millimetres") for text in ignore or ()],
         spots=dict(map(_spot, spot or ())),
         printer_profile=printer_profile,
         same_material=same_material,
@@ -104,12 +111,12 @@ def run(
     judging.finish(sheets, [csv, report], json=json)
 
 
-def _region(text: str) -> tuple[float, float, float, float]:
+def _region(text: str, flag: str, unit: str) -> tuple[float, float, float, float]:
     try:
         left, top, width, height = map(float, text.split(","))
     except ValueError:
-        remedy = "Give left, top, width and height in pixels, such as 120,80,200,40"
-        raise tr.UsageError("--neutral", f"{text!r} is not four numbers", remedy) from None
+        remedy = f"Give left, top, width and height in {unit}, such as 12,8,20,4"
+        raise tr.UsageError(flag, f"{text!r} is not four numbers", remedy) from None
     return left, top, width, height
 
 
@@ -123,11 +130,14 @@ def _spot(text: str) -> tuple[str, list[float] | None]:
 
 def _say_details(result: tr.Inspection) -> None:
     places = {**result.casts, **{f"zone {zone.number}, {zone}": cast for zone, cast in result.zones.items()}}
-    for fault in result.faults:
-        places["fault at x {}, y {}, {} × {} pixels".format(*fault.box)] = fault.cast
     judging.say_figures(result)
     rows = [[name, *judging.cast_cells(cast), cast.name] for name, cast in places.items()]
     console.say_table([f"Cast ({result.share_judged:.0%} judged)", "ΔL*", "Δa*", "Δb*", ""], rows)
+    faults = [
+        [fault.kind, str(fault.copy), "{:.1f},{:.1f},{:.1f},{:.1f}".format(*fault.place_mm)] for fault in result.faults
+    ]
+    _say_table(["Fault", "Copy", "X,Y,W,H in mm"], faults)
+    _say_table(["Plate", "Right, mm", "Down, mm"], [_plate_cells(plate) for plate in result.plates])
     _say_table(
         ["Copy", "ΔE00", ""],
         [_copy_cells(copy) for copy in result.copies if len(result.copies) > 1 and copy.verdict != "pass"],
@@ -142,14 +152,18 @@ def _say_details(result: tr.Inspection) -> None:
 def _say_table(header: list[str], rows: list[list[str]]) -> None:
     if rows:
         console.say()
-        console.say_table(header, rows[:MOST_ROWS])
-    if len(rows) > MOST_ROWS:
-        console.say(f"and {len(rows) - MOST_ROWS} more, which --report and --json give")
+        console.say_table(header, rows[:MAX_ROWS])
+    if len(rows) > MAX_ROWS:
+        console.say(f"and {len(rows) - MAX_ROWS} more, which --report and --json give")
 
 
 def _copy_cells(copy: tr.Copy) -> list[str]:
     place = "{} at x {}, y {}".format(copy.number, *copy.box[:2])
-    return [place, f"{copy.mean_de00:.2f}", copy.verdict]
+    return [place, f"{copy.mean_de00:.2f}", copy.verdict] if copy.state == "found" else [place, "", copy.state]
+
+
+def _plate_cells(plate: tr.Plate) -> list[str]:
+    return [plate.name, *([f"{shift:+z.2f}" for shift in plate.shift_mm] if plate.shift_mm else ["missing", ""])]
 
 
 def _color_cells(color: tr.FlatColor) -> list[str]:

@@ -56,11 +56,16 @@ def find_marks(master: Pixels, sample: Pixels, alignment: Alignment, grid: Grid,
     extra, lost = np.zeros((2, *master.shape[:2]), np.uint8)
     for box in tiles(master.shape):
         outer, inner = padded(box, len(disc), master.shape)
-        ours, least = table.applied(master[outer])
-        theirs = cv2.split(sample[outer])
-        seen = on_grid(judged, alignment, grid, box)
-        extra[box] = cv2.subtract(_beyond(theirs, ours, disc), least)[inner] * seen
-        lost[box] = cv2.subtract(_beyond(ours, theirs, disc), least)[inner] * seen
+        bins, theirs = _bins(master[outer]), cv2.split(sample[outer])
+        least = cv2.LUT(bins, table.least)
+        excess = np.full((2, *bins.shape), 255, np.uint8) * on_grid(judged, alignment, grid, outer)
+        # Two colours can share a bin, so a pixel is also right if it is as the master has it.
+        for offsets in (table.offsets, np.zeros_like(table.offsets)):
+            if excess.any():
+                ours = _recolored(master[outer], bins, table.gains, offsets)
+                beyond = _beyond(theirs, ours, disc), _beyond(ours, theirs, disc)
+                excess = np.minimum(excess, [cv2.subtract(each, least) for each in beyond])
+        extra[box], lost[box] = excess[0][inner], excess[1][inner]
     return _joined(cv2.max(_without_dust(extra, grid), lost), master, sample, table.gains, grid)
 
 
@@ -75,14 +80,12 @@ class _Table:
     least: Pixels
     """(256,) uint8: the contrast that is no fault in that bin, its halftone included."""
 
-    def applied(self, master: Pixels) -> tuple[list[Pixels], Pixels]:
-        """The planes of the master in the copy's colours, and the contrast that is no fault at each pixel."""
-        bins = _bins(master)
-        planes = [
-            cv2.addWeighted(plane, gain, cv2.LUT(bins, offsets), 1, 0, dtype=cv2.CV_8U)
-            for plane, gain, offsets in zip(cv2.split(master), self.gains.tolist(), self.offsets, strict=True)
-        ]
-        return planes, cv2.LUT(bins, self.least)
+
+def _recolored(master: Pixels, bins: Pixels, gains: Floats, offsets: Pixels) -> list[Pixels]:
+    channels = zip(cv2.split(master), gains.tolist(), offsets, strict=True)
+    return [
+        cv2.addWeighted(plane, gain, cv2.LUT(bins, offset), 1, 0, dtype=cv2.CV_8U) for plane, gain, offset in channels
+    ]
 
 
 def _bins(picture: Pixels) -> Pixels:

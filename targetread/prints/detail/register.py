@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ...arrays import Floats, Integers, Pixels
+from ...arrays import Floats, Mask, Pixels
 from ..filters import at_points, blur, moved, window
 from ..master.plates import Plates
 from ..place.align import Alignment
@@ -18,11 +18,11 @@ EDGE_MM = 0.4
 PART_MM = 30.0
 """Plates are compared within parts of at least this side, since paper and scanner stretch all of them alike."""
 
-MAX_DOUBT = 0.05
-"""A shift in mm, or a strength, whose standard error is larger is not reported."""
+MAX_DOUBT_MM = 0.05
+"""A shift whose standard error is larger is not reported."""
 
 MIN_STRENGTH = 0.15
-"""A plate that prints less of its ink is missing."""
+"""A plate that prints less of its ink is missing, if its strength is known as closely."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,12 +40,14 @@ class Edges:
     """(n, 3) the blurred master there."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Register:
     shifts_mm: dict[str, tuple[float, float]]
     """Right and down as the design reads, from the middle of the plates."""
     missing: tuple[str, ...]
     """Empty unless the other plates explain the copy."""
+    affine: Floats | None = None
+    """From the master to the sample, as the plates lie when their shifts are taken out."""
 
 
 def plate_edges(master: Sheet, plates: Plates) -> Edges:
@@ -74,17 +76,19 @@ def measure_register(edges: Edges, sample: Sheet, alignment: Alignment, count: i
         return Register({}, ())
     points, master = edges.points[chosen], edges.light[chosen]
     common = _common_moves(points, inner.shape, pixel_mm)
-    stretch = moved(at_points(alignment.places, points), np.linalg.inv(alignment.homography)) - points
+    laid = at_points(alignment.places, points)
+    homography = _rigid(points, laid, alignment)
+    stretch = moved(laid, np.linalg.inv(homography)) - points
     moves = np.linalg.lstsq(common.reshape(stretch.size, -1), stretch.ravel())[0]
 
-    box, to_box = window(alignment.homography, inner.shape, sample.mask.shape, 2 * reach * alignment.scale)
+    box, to_box = window(homography, inner.shape, sample.mask.shape, 2 * reach * alignment.scale)
     smooth = blur(sample.linear[box], EDGE_MM / pixel_mm * alignment.scale)
 
     def seen(places: Floats) -> Floats:
         return to_rgb(sample, _between_pixels(smooth, moved(places, to_box)))
 
-    # For each ink: its shift across and down, and the change of its strength.
-    changes = np.zeros((inks, 3))
+    # For each ink: its shift across and down, the change of its strength, and its spread.
+    changes = np.zeros((inks, 4))
     unmoved, _ = _printed(edges, points, changes)
     for _ in range(5):
         places = points + np.einsum("nap,p->na", common, moves)
@@ -99,16 +103,31 @@ def measure_register(edges: Edges, sample: Sheet, alignment: Alignment, count: i
         misses = (found / gains - wanted).ravel()
         covariance = np.linalg.inv(design.T @ design + 1e-3 * np.eye(design.shape[1]))
         step = covariance @ (design.T @ misses)
-        changes += np.clip(step[: changes.size].reshape(inks, 3), -reach / 3, reach / 3)
+        changes += np.clip(step[: changes.size].reshape(changes.shape), -reach / 3, reach / 3)
         moves += np.clip(step[changes.size : -6], -reach / 3, reach / 3)
     left = np.mean((misses - design @ step) ** 2)
-    # Neighbouring points share their errors, which leaves about a tenth of them independent.
-    covariance = 10 * max(left, 1e-5) * covariance[: changes.size, : changes.size].reshape(inks, 3, inks, 3)
-    known = np.sqrt(np.diag(covariance[:, 2, :, 2])) <= MAX_DOUBT
+    # The channels of a point share their errors, and so do points within the blur's reach of each other.
+    repeats = found.size / len(np.unique(points // (2 * reach) @ [1, 1 << 16]))
+    covariance = repeats * max(left, 1e-5) * covariance[: changes.size, : changes.size].reshape(2 * changes.shape)
+    known = np.sqrt(np.diag(covariance[:, 2, :, 2])) <= MIN_STRENGTH
     missing = known & (1 + changes[:, 2] < MIN_STRENGTH) & (left < MIN_STRENGTH * np.var(found / gains, axis=0).mean())
     shifts = _from_middle(changes[:, :2] * pixel_mm, covariance[:, :2, :, :2] * pixel_mm**2, known & ~missing)
     lost = tuple(edges.inks[ink] for ink in np.flatnonzero(missing)) if (known & ~missing).any() else ()
-    return Register({edges.inks[ink]: shift for ink, shift in shifts.items()}, lost)
+    affine = _affine(points, moved(places, homography))
+    return Register({edges.inks[ink]: shift for ink, shift in shifts.items()}, lost, affine)
+
+
+def _affine(points: Floats, places: Floats) -> Floats:
+    """(3, 3) the one that takes the points nearest to the places."""
+    terms = np.column_stack([points, np.ones(len(points))])
+    return np.vstack([np.linalg.lstsq(terms, places)[0].T, [0, 0, 1]])
+
+
+def _rigid(points: Floats, places: Floats, alignment: Alignment) -> Floats:
+    """A scan has no perspective, and a homography that was fitted to a few features can invent some."""
+    affine = _affine(points, places)
+    misses_mm = (moved(points, affine) - places) * alignment.pixel_mm / alignment.scale
+    return affine if misses_mm.std() < EDGE_MM / 2 else alignment.homography
 
 
 def _common_moves(points: Floats, shape: tuple[int, ...], pixel_mm: float) -> Floats:
@@ -125,33 +144,38 @@ def _between_pixels(values: Pixels, points: Floats) -> Floats:
 
 
 def _printed(edges: Edges, points: Floats, changes: Floats) -> tuple[Floats, Floats]:
-    """The (n, 3) light that the changed plates leave, by Murray and Davies, and its (n, 3, inks, 3) derivatives."""
+    """The (n, 3) light that the changed plates leave, by Murray and Davies, and its (n, 3, inks, 4) derivatives."""
     pairs = zip(edges.coverage, changes, strict=True)
     plates = np.stack([_between_pixels(plate, points - change[:2]) for plate, change in pairs], axis=1)
     strengths = np.clip(1 + changes[:, 2], 0, None)
-    left = np.maximum(1 - (plates[..., 0] * strengths)[:, None] * edges.absorbed.T, 0.01)
+    steepness = np.linalg.norm(plates[..., 1:], axis=2)
+    coverage = plates[..., 0] + steepness * np.clip(changes[:, 3], -0.5, 0.5)
+    left = np.maximum(1 - (coverage * strengths)[:, None] * edges.absorbed.T, 0.01)
     light = left.prod(axis=2)
     by_coverage = -light[..., None] / left * edges.absorbed.T
-    by_change = np.dstack([-strengths[:, None] * plates[..., 1:], plates[..., :1]])
+    by_change = np.dstack([-strengths[:, None] * plates[..., 1:], coverage, strengths * steepness])
     return light, by_coverage[..., None] * by_change[:, None]
 
 
-def _from_middle(shifts: Floats, covariance: Floats, printed: np.ndarray) -> dict[int, tuple[float, float]]:
-    """The shifts that are sure, from the middle of the plates."""
-    variances = np.einsum("iaja->ija", covariance)
-    own = np.einsum("iia->ia", variances)
-    sure = ((own[:, None] + own - 2 * variances).min(axis=2) <= MAX_DOUBT**2) & printed & printed[:, None]
-    if sure.sum(axis=1).max() < 2:
-        return {}
-    inks = np.flatnonzero(sure[sure.sum(axis=1).argmax()])
-    middle = np.median(shifts[inks], axis=0) if len(inks) > 2 else shifts[inks[-1]]
-    return {int(ink): tuple((shifts[ink] - middle).tolist()) for ink in inks}
+def _from_middle(shifts: Floats, covariance: Floats, printed: Mask) -> dict[int, tuple[float, float]]:
+    """Each plate's shift from the middle of them all. Along an axis on which the design does not show it, that is 0."""
+    variances = np.einsum("iaja->aij", covariance)
+    own = np.einsum("aii->ai", variances)
+    sure = (own[:, None] + own[..., None] - 2 * variances <= MAX_DOUBT_MM**2) & printed & printed[:, None]
+    found, shown = np.zeros_like(shifts), np.zeros_like(printed)
+    for axis, pairs in enumerate(sure):
+        inks = np.flatnonzero(pairs[pairs.sum(axis=1).argmax()])
+        if len(inks) > 1:
+            along = shifts[inks, axis]
+            found[inks, axis], shown[inks] = along - (np.median(along) if len(inks) > 2 else along[-1]), True
+    return {int(ink): tuple(found[ink].tolist()) for ink in np.flatnonzero(shown)}
 
 
-def print_scales(alignment: Alignment, sample: Sheet) -> Floats:
+def print_scales(alignment: Alignment, register: Register, sample: Sheet) -> Floats:
     """(2,) the print's size over the master's, across and down. Both must state their resolution."""
-    rows, columns = np.nonzero(alignment.detailed & ~alignment.differing)
-    rows, columns = (index[:: 1 + len(index) // 2000] for index in (rows, columns))
-    terms = np.column_stack([columns, rows, np.ones(len(rows))])
-    affine = np.linalg.lstsq(terms, alignment.places[rows, columns])[0]
-    return np.linalg.norm(affine[:2], axis=1) * sample.pixel_mm / alignment.pixel_mm
+    affine = register.affine
+    if affine is None:
+        points = np.argwhere(alignment.detailed & ~alignment.differing)[:, ::-1]
+        points = points[:: 1 + len(points) // 2000]
+        affine = _affine(points, at_points(alignment.places, points))
+    return np.linalg.norm(affine[:2, :2], axis=0) * sample.pixel_mm / alignment.pixel_mm

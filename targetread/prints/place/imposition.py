@@ -12,7 +12,7 @@ from ..filters import corners, moved, shrink, translation
 from .copies import MAX_OVERLAP, WHOLE, pose_of
 from .design import Design
 from .paper import Survey
-from .unmatched import MIN_INK, Unmatched, in_cells
+from .unmatched import BLEED_MM, MIN_INK, MIN_PIECE_MM2, Unmatched, in_cells
 
 State = Literal["found", "ruined", "blank"]
 
@@ -47,16 +47,16 @@ def find_imposition(master: Design, found: Sequence[Floats], cells: Survey, unma
             on_sheet = (footprint & cells.inside[box]).sum() >= WHOLE * area
             if (claimed[box] & footprint).sum() > MAX_OVERLAP * area or not (on_sheet or spanned):
                 continue
-            middle = shrink(footprint, min(footprint.shape) / 6)
-            printed = (cells.printed[box] & middle).sum() > unmatched.copy_ink / 100
+            inner = shrink(footprint, BLEED_MM / cells.cell_mm)
+            printed = (cells.printed[box] & inner).sum() * cells.cell_mm**2 >= MIN_PIECE_MM2 / 2
             if spanned or (unmatched.suspect[box] & footprint).sum() >= MIN_INK * unmatched.copy_ink:
                 places.append(Place(homography, "ruined" if printed or not on_sheet else "blank"))
                 claimed[box] |= footprint
                 doubtful[box] = False
-            elif not printed:
-                room = True
-            elif len(found) > 1:
-                doubtful[box] |= unmatched.ink[box] & middle
+            elif len(found) > 1 and (unmatched.ink[box] & inner).any():
+                doubtful[box] |= unmatched.ink[box] & inner
+            else:
+                room |= (cells.printed[box] & inner).sum() < MIN_INK * unmatched.copy_ink
     doubt = cells.step * np.median(np.argwhere(doubtful), axis=0)[::-1] if doubtful.any() else None
     return Imposition(_in_reading_order(places, master.sheet.mask.shape), room, doubt)
 
@@ -80,8 +80,8 @@ def _other_places(group: Sequence[Floats], shape: tuple[int, ...], cells: Survey
     pose = complex(np.sqrt(np.mean([pose_of(homography, shape) ** 2 for homography in group])))
     upright = middles / pose
     lines = [_lines(along, side) for along, side in zip((upright.real, upright.imag), size, strict=True)]
-    gutters = [np.diff(line).min() - side for line, side in zip(lines, size, strict=True) if len(line) > 1]
-    gutter = max(min(gutters, default=0), 0)
+    gutters = [gap - side for line, side in zip(lines, size, strict=True) for gap in _steps(line, side)]
+    gutter = max(min(gutters, default=IN_LINE * size.min()), 0)
     reach = np.hypot(*cells.inside.shape) * cells.step / abs(pose)
     columns, rows = (_continued(line, side, gutter, reach) for line, side in zip(lines, size, strict=True))
     height, width = np.multiply(cells.inside.shape, cells.step)
@@ -101,10 +101,15 @@ def _lines(places: Floats, side: float) -> Floats:
     )
 
 
+def _steps(lines: Floats, side: float) -> list[float]:
+    """The distances between neighbouring lines that have no room for another between them."""
+    return [gap for gap in np.diff(lines).tolist() if side / 2 < gap < 2 * WHOLE * side]
+
+
 def _continued(lines: Floats, side: float, gutter: float, reach: float) -> list[tuple[float, bool]]:
     """The lines, those that were skipped between them, and those beyond, each with whether it is within their span."""
     gaps = np.diff(lines)
-    pitch = min([gap for gap in gaps if side / 2 < gap < 2 * WHOLE * side], default=side + gutter)
+    pitch = min(_steps(lines, side), default=side + gutter)
     within = [lines[0]]
     for start, gap in zip(lines, gaps, strict=False):
         steps = max(1, round(gap / pitch))

@@ -99,9 +99,7 @@ def place_copies(master: Master, sample: Sheet, cells: Survey, found: Sequence[F
     for index, alignment, register in laid:
         swatches = read_swatches(master, bleed, sample, alignment, reduction, len(laid))
         reading = Reading(lay_over(small, sample, alignment, parts[index], even), swatches)
-        shown = warped(on_scan, starts[index], even.shape, back=True) | grow(
-            alignment.overlap, CELL_MM / first.pixel_mm
-        )
+        shown = warped(on_scan, starts[index], even.shape, back=True)
         copies.append(Placed(index + 1, alignment, reading, register, float(shown[parts[index]].mean())))
     return Placing(replace(imposition, places=places), unmatched, copies, small, even)
 

@@ -58,15 +58,16 @@ def color_clause(colors: Sequence[FlatColor], faults: Sequence[Fault]) -> str:
     return f"the colour {off[0].name} is {'off' if shift.name == 'none' else shift.name}"
 
 
-def fault_clause(faults: Sequence[Fault]) -> str:
+def fault_clause(faults: Sequence[Fault], *, numbered: bool) -> str:
     """On the first, which is the worst."""
     if not faults:
         return ""
     first = faults[0]
     left, top, width, height = first.place_mm
     what = {"blotch": f"a blotch of {first.area_mm2:.0f} mm²", "changed shape": "a changed shape"}
+    on = f" on copy {first.copy}" if numbered else ""
     others = f", and {len(faults) - 1} more" if len(faults) > 1 else ""
-    return f"{what.get(first.kind, first.kind)} at {left + width / 2:.0f}, {top + height / 2:.0f} mm{others}"
+    return f"{what.get(first.kind, first.kind)} at {left + width / 2:.0f}, {top + height / 2:.0f} mm{on}{others}"
 
 
 def ink_advice(inks: Sequence[Ink], *, by_zone: bool) -> str:

@@ -31,10 +31,11 @@ def sample_map(copies: Sequence[Judged], sample: Sheet) -> tuple[Pixels, int]:
 def sheet_views(master: Master, sample: Sheet, placing: Placing, copies: Sequence[Judged], result: Inspection) -> Views:
     places, alignment = placing.imposition.places, placing.copies[0].alignment
     size_mm = np.array(alignment.overlap.shape[::-1]) * alignment.pixel_mm
+    ignored = _shares(result.ignored, size_mm)
     if len(places) == 1:
         boxes = _shares([fault.place_mm for fault in result.faults], size_mm)
         laid_over = preview(sample, alignment.linear, alignment.overlap)
-        return Views(master.preview, laid_over, copies[0].errors, boxes, master.sheet.name)
+        return Views(master.preview, laid_over, copies[0].errors, boxes, master.sheet.name, ignored=ignored)
     assert result.de00_map is not None
     size = np.array(sample.mask.shape[::-1])
     frame = master.landmarks.features.frames[0]  # without the lid of a scanned master
@@ -42,7 +43,7 @@ def sheet_views(master: Master, sample: Sheet, placing: Placing, copies: Sequenc
     faults = _shares([fault.box for fault in result.faults], size * sample.factor)
     unmatched = _shares(result.unmatched, size * sample.factor)
     whole = preview(sample, sample.linear, sample.mask)
-    return Views(master.preview, whole, result.de00_map, faults, master.sheet.name, outlines, unmatched)
+    return Views(master.preview, whole, result.de00_map, faults, master.sheet.name, outlines, unmatched, ignored)
 
 
 def _shares(boxes: Sequence[Sequence[float]], size: Floats) -> tuple[tuple[float, float, float, float], ...]:

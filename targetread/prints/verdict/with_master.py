@@ -133,7 +133,7 @@ def _scales(master: Master, sample: Sheet, copies: Sequence[Placed]) -> Floats |
     """(2,) across and down, if both state their resolution."""
     if not (master.sheet.size_known and sample.size_known):
         return None
-    return np.median([print_scales(copy.alignment, sample) for copy in copies], axis=0)
+    return np.median([print_scales(copy.alignment, copy.register, sample) for copy in copies], axis=0)
 
 
 def _figures(copy: Placed, index: int, detail: Detail | None, scales: Floats | None) -> Figures:

@@ -11,6 +11,7 @@ from ...notices import Message, option
 from ..color.faults import FAULT_DE00
 from ..detail.compare import Detail
 from ..master.master import Master
+from ..master.plates import PROCESS_INKS
 from ..place.sheet import Sheet
 from ..result import Inspection
 from .judging import Judged, Terms
@@ -46,7 +47,7 @@ def worded(result: Inspection, findings: Findings) -> Inspection:
     if result.verdict == "pass":
         assert result.cast is not None
         first, slight = f"{count} within limits", cast_clause(result.cast, result.casts)
-        rest = [f"slightly {slight}" if slight else "", fault_clause(result.faults)]
+        rest = [f"slightly {slight}" if slight else "", fault_clause(result.faults, numbered=len(result.copies) > 1)]
     elif result.verdict == "unjudged":
         first, *rest = _doubts(result, findings)
         first = f"{count}: {first}"
@@ -115,7 +116,10 @@ def _wrongs(result: Inspection, findings: Findings, off_color: Sequence[Check]) 
     failed = {check.key: check for check in result.checks if not check.passed}
     local = [fault for fault in result.faults if fault.kind not in ("blank place", "ruined copy")]
     if missing := [plate.name for plate in result.plates if plate.missing_from]:
-        yield f"the {listed(missing)} {'plate is' if len(missing) == 1 else 'plates are'} missing"
+        numbers = sorted({number for plate in result.plates for number in plate.missing_from})
+        some = len(numbers) < sum(copy.verdict == "fail" for copy in result.copies)
+        where = f" from {'copy' if len(numbers) == 1 else 'copies'} {listed(list(map(str, numbers)))}" * some
+        yield f"the {listed(missing)} {'plate is' if len(missing) == 1 else 'plates are'} missing{where}"
         return
     if "scale" in failed:
         uniform = abs(result.scale - 1) * 100 > 0.8 * failed["scale"].value
@@ -130,17 +134,24 @@ def _wrongs(result: Inspection, findings: Findings, off_color: Sequence[Check]) 
         yield color
         local = [fault for fault in local if fault.kind != "blotch"]  # a colour that is off is one wherever it lies
     if local:
-        yield fault_clause(local)
+        yield fault_clause(local, numbered=sum(copy.verdict == "fail" for copy in result.copies) > 1)
     elif off_color and not color:
         yield "the colour is off"
     elif not failed.keys() <= {"scale", "register", *DIFFERENCES}:
         yield "out of limits"
 
 
+def _uncapitalised(advice: str) -> str:
+    """A spot colour's name stays as it is written."""
+    clause = advice.removesuffix(".")
+    process = clause.lower().startswith(tuple(f"{ink} is" for ink in PROCESS_INKS))
+    return clause[0].lower() + clause[1:] if process else clause
+
+
 def _color(result: Inspection, findings: Findings, off_color: Sequence[Check]) -> str:
     """An ink, a named colour or a cast that is off. Empty where the faults are local."""
     if not off_color or result.advice:
-        return result.advice
+        return _uncapitalised(result.advice)
     if result.mean_de00 < FAULT_DE00 and (named := color_clause(result.colors, result.faults)):
         return named
     broad = {limit.name for limit in findings.terms.limits.limits if limit.statistic in ("cast", "mean")}
@@ -152,7 +163,7 @@ def _color(result: Inspection, findings: Findings, off_color: Sequence[Check]) -
     if spoilt and len(findings.judged) > 1:
         _, worst = max(spoilt, key=lambda pair: result.copies[pair[0].number - 1].mean_de00)
         if advice := inks_of(findings.master, [worst], {})[1]:
-            return advice
+            return _uncapitalised(advice)
         own = measured([worst], {}, None)
     assert own.cast is not None
     # A large blotch moves the mean too, but leaves most of the copy as it should be.

@@ -104,7 +104,7 @@ def test_cmyk_artwork_needs_a_cmyk_profile(tmp_path):
     assert tr.inspect_print(scanned(printed), with_profile).verdict == "pass"
     profile.write_bytes(press_profile())
     cast = scanned(make_sheets.with_cast(printed, (0, 0, -5)))
-    assert tr.inspect_print(cast, bare, master_profile=profile).reason.startswith("Too blue")
+    assert tr.inspect_print(cast, bare, master_profile=profile).cast.name.startswith("too blue")
 
     with pytest.raises(tr.InputError, match="CMYK with no embedded profile"):
         tr.inspect_print(cast, bare)
@@ -147,10 +147,10 @@ def test_a_damaged_pdf_is_refused(booklet):
 
 def test_artwork_without_a_black_allows_for_the_presss_and_says_so():
     inspect = judge_against(tagged(artwork()[:, 250:300].copy()), master_kind="artwork")
-    good = inspect(scanned(on_cream()))
+    good = inspect(scanned(on_cream()[:, 250:300]))
     assert good.verdict == "pass"
     assert any("may be too little ink" in warning for warning in good.warnings)
-    assert inspect(scanned(make_sheets.with_cast(on_cream(), (-8, 0, 0)))).verdict == "fail"
+    assert inspect(scanned(make_sheets.with_cast(on_cream()[:, 250:300], (-8, 0, 0)))).verdict == "fail"
 
 
 def test_a_limit_on_the_paper_is_not_dropped_without_a_word():

@@ -12,7 +12,7 @@ from targetread.prints.verdict.reasons import ink_advice
 def test_the_first_words_name_the_ink_and_its_zones(against_tea):
     """The sheet is 144 mm wide, so it has four zones and each label lies in two."""
     result = against_tea(scanned_wide(sheet_of(printed(), printed(inks=(0.8, 1, 1, 1, 1))), 181))
-    assert result.reason.startswith("Cyan is ")
+    assert result.headline.startswith("Copy 1 of 2: cyan is ")
     assert " points low in zones 3 and 4." in result.advice
     changes = {zone.number: change for zone, change in result.inks[0].zones.items()}
     assert (changes[1], changes[3]) == pytest.approx((0, -20), abs=2)
@@ -34,7 +34,7 @@ def test_a_knockout_in_place_of_an_overprint_fails_and_is_not_blamed_on_an_ink(a
     plates[plates[..., 2] == 1, :2] = 0
     result = against_tea(scanned_wide(sheet_of(print_label(plates), across=1)))
     assert (result.verdict, result.advice, result.inks_explain) == ("fail", "", False)
-    assert result.reason.startswith("The colour C35 M25 Y100 is ")
+    assert "the colour C35 M25 Y100 is " in result.headline
 
 
 @pytest.mark.parametrize(("recipes", "confused"), [([[0.5, 0.4, 0.4, 0.4]], True), (0.5 * np.eye(4), False)])

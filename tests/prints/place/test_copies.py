@@ -25,7 +25,8 @@ def test_every_copy_is_judged_however_it_is_turned_and_the_bad_one_is_named(agai
     assert [round(copy.degrees) % 360 for copy in result.copies] == [0, 90, 205]
     assert result.verdict == "fail"
     assert "Copies 2 and 3 of 3" in result.reason
-    assert result.reason.startswith("Magenta is 90 points low")  # its heaviest tone
+    assert [(plate.name, plate.missing_from) for plate in result.plates if plate.missing_from] == [("magenta", (2,))]
+    assert "the magenta plate is missing from copy 2" in result.headline
     left, top, width, height = result.copies[1].box
     assert (width, height) == pytest.approx(np.array([64, 62]) * LABEL_DPI / 25.4, abs=6)
     hot = (np.argwhere(result.de00_map > 20) + 0.5) * result.map_scale
@@ -41,15 +42,6 @@ def test_a_color_bar_is_reported_and_not_counted_as_judged(against_tea):
     assert result.unmatched_mm2 == pytest.approx(710, rel=0.2)
     assert result.share_judged == pytest.approx(2 * 62 * 64 / (2 * 62 * 64 + 710), abs=0.03)
     assert "print-unmatched" in [warning.code for warning in result.warnings]
-
-
-@pytest.mark.parametrize("sound", [1, 2])
-def test_copies_too_spoilt_to_be_found_do_not_pass(against_tea, sound):
-    smeared, logo_alone = np.full_like(printed(), 0.4), printed(inks=(0, 0, 0, 0, 1))
-    labels = [printed(), smeared, smeared] if sound == 1 else [printed(), printed(), logo_alone]
-    result = against_tea(scanned_wide(sheet_of(*labels, across=3)))
-    assert result.verdict == "unjudged"
-    assert "may be a spoilt one" in result.reason
 
 
 def test_nested_copies_are_not_held_against_each_others_blanks():

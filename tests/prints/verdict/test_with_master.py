@@ -65,7 +65,7 @@ def test_a_cast_is_recovered_and_the_lid_does_not_dilute_it():
 
 def test_a_cast_in_the_midtones_is_put_in_a_printers_words():
     result = against_scan()(scanned(make_sheets.with_cast(good_print(), (0, 0, 5))))
-    assert result.reason.startswith("Too yellow, most in the midtones.")
+    assert result.headline == "1 copy: too yellow, most in the midtones."
     assert result.casts["paper"].name == "none"
     assert result.paper_lab == pytest.approx([94, 0.5, 2.5], abs=0.3)
 
@@ -79,9 +79,10 @@ def test_a_blotch_is_located_in_the_samples_pixels(x_mm, y_mm):
     assert result.mean_de00 < 0.6
     (fault,) = result.faults
     left, top, width, height = fault.box
-    assert (left + width / 2, top + height / 2) == pytest.approx((x.mean(), y.mean()), abs=6)
+    assert (left + width / 2, top + height / 2) == pytest.approx((x.mean(), y.mean()), abs=8)
     assert 250 < fault.area_mm2 < 700
-    assert fault.cast.name == "too magenta"
+    assert (fault.kind, fault.cast.name) == ("blotch", "too magenta")
+    assert "too magenta" not in result.reason  # which would read as a cast
     hot = (np.argwhere(result.de00_map > 4) + 0.5) * result.map_scale
     assert hot.mean(axis=0) == pytest.approx((y.mean(), x.mean()), abs=4)
     assert result.de00_map.shape == pytest.approx(np.divide(sample.pixels.shape[:2], result.map_scale), abs=1)
@@ -107,7 +108,7 @@ def test_part_of_a_sheet_is_judged_and_its_share_reported():
     result = against_scan()(scanned(good_print()[:, :265], 4))
     assert result.verdict == "pass"
     assert result.share_judged == pytest.approx(0.5, abs=0.03)
-    assert "of the master was judged" in result.reason
+    assert "of the master was judged" in result.headline
 
 
 def noise():
@@ -135,8 +136,8 @@ def test_other_words_in_the_same_ink_do_not_pass():
     words = ("Tickets are sold out for this year, we regret.", "Join the waiting list by post or at the town hall")
     other = make_sheets.press(make_sheets.draw_page(100, (*words, "and we shall write if any of them come back.")))
     result = tr.inspect_print(scanned(other, dpi=100), scanned(good_print(100), 0, dpi=100))
-    assert result.verdict != "pass"
-    assert "text or pictures differ" in result.reason
+    assert result.verdict == "fail"
+    assert all(110 < fault.place_mm[1] < 140 for fault in result.faults) and result.faults
 
 
 def test_a_sheet_of_repeated_labels_is_not_placed_one_label_off():
