@@ -19,7 +19,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "sample_targets"))
 import make_sheets
 import targetread as tr
 from simulator.labels import Design, Shape, grid, impose, label_pdf, label_plates, print_label
-from targetread.arrays import Floats
+from targetread.arrays import Floats, Pixels
 from targetread.color.lab import lab_to_xyz, xyz_to_lab
 from targetread.export.spaces import space_profile
 
@@ -59,7 +59,7 @@ class Scanning:
 
 
 def scanned(lab: Floats, how: Scanning, path: Path, random: np.random.Generator) -> Path:
-    xyz = lab_to_xyz(lab).astype(np.float32)
+    xyz: Pixels = lab_to_xyz(lab).astype(np.float32)
     for x, y in random.uniform(0, xyz.shape[1::-1], (how.specks, 2)):
         cv2.circle(xyz, (int(x), int(y)), int(random.integers(1, 3)), (25, 25, 20), cv2.FILLED)
     y, x = np.indices(xyz.shape[:2], np.float32)
@@ -71,7 +71,7 @@ def scanned(lab: Floats, how: Scanning, path: Path, random: np.random.Generator)
     pixels = make_sheets.scan(xyz_to_lab(xyz), how.dpi, degrees, seed=seed, space="adobe-rgb")
     path = path.with_suffix(".jpg" if how.jpeg else ".tif")
     options = {"quality": how.jpeg} if how.jpeg else {}
-    PIL.Image.fromarray(pixels).save(path, dpi=(how.dpi,) * 2, icc_profile=space_profile("adobe-rgb"), **options)
+    PIL.Image.fromarray(pixels).save(path, None, dpi=(how.dpi,) * 2, icc_profile=space_profile("adobe-rgb"), **options)
     return path
 
 
@@ -103,7 +103,7 @@ def carton_cases(random: np.random.Generator) -> Iterator[Case]:
     good, usual = label_plates(carton(), DPI), Scanning()
     places, size = grid(carton(), 2, 2)
 
-    def sheet(odd: Floats | None = None, others: Floats = good) -> Callable[[], Floats]:
+    def sheet(odd: Pixels | None = None, others: Floats = good) -> Callable[[], Floats]:
         plates = [others] * 4
         plates[random.integers(4)] = others if odd is None else odd
         return lambda: impose([print_label(each) for each in plates], places, size, DPI)

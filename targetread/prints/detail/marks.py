@@ -1,5 +1,6 @@
 """Ink that is missing or extra: where one picture has a value that the other has nowhere nearby."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import cv2
@@ -117,7 +118,7 @@ def _as_printed(master: Pixels, sample: Pixels, even: Mask, alignment: Alignment
     return _Table(gains, np.rint(found[:3]).astype(np.int16), least.astype(np.uint8))
 
 
-def _beyond(planes: list[Pixels], others: list[Pixels], disc: Pixels) -> Pixels:
+def _beyond(planes: Sequence[Pixels], others: Sequence[Pixels], disc: Pixels) -> Pixels:
     """How far each pixel lies outside the values that the other picture has within the disc, less half their range.
 
     Without the half range, a thin rule that prints a little bolder or fainter would be a fault.

@@ -117,7 +117,7 @@ def measure_register(edges: Edges, sample: Sheet, alignment: Alignment, count: i
     return Register({edges.inks[ink]: shift for ink, shift in shifts.items()}, lost, affine)
 
 
-def _affine(points: Floats, places: Floats) -> Floats:
+def _affine(points: Pixels, places: Floats) -> Floats:
     """(3, 3) the one that takes the points nearest to the places."""
     terms = np.column_stack([points, np.ones(len(points))])
     return np.vstack([np.linalg.lstsq(terms, places)[0].T, [0, 0, 1]])

@@ -123,7 +123,8 @@ def rgb_sheet(image: Image, model: Model, *, lid: bool, highest: float = 1.0) ->
     def linearise(strip: Pixels) -> Floats:
         if strip.dtype.kind == "f" or image.full_scale != top:
             strip = np.round(np.clip(np.nan_to_num(strip / (highest * image.full_scale)), 0, 1) * top).astype(np.uint16)
-        return cv2.LUT(strip.reshape(len(strip), -1, 3), table[:, None]).reshape(strip.shape)
+        light: Pixels = cv2.LUT(strip.reshape(len(strip), -1, 3), table[:, None])
+        return light.reshape(strip.shape)
 
     def read(places: Floats) -> Floats:
         return linearise(at_points(image.pixels, (places + 0.5) * factor - 0.5))

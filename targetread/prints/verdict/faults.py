@@ -105,7 +105,8 @@ def _alignment(number: int, master: Master, placing: Placing) -> Alignment:
     other = placing.copies[0].alignment
     homography = placing.imposition.places[number - 1].homography @ scaling(other.factor / master.sheet.factor)
     pixels = np.indices(other.overlap.shape, np.float32)[::-1].transpose(1, 2, 0)
-    return replace(other, places=cv2.perspectiveTransform(pixels, homography))
+    places: Pixels = cv2.perspectiveTransform(pixels, homography)
+    return replace(other, places=places)
 
 
 def _jpeg(light: Pixels) -> bytes:

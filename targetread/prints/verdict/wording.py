@@ -167,5 +167,5 @@ def _color(result: Inspection, findings: Findings, off_color: Sequence[Check]) -
         own = measured([worst], {}, None)
     assert own.cast is not None
     # A large blotch moves the mean too, but leaves most of the copy as it should be.
-    usual = np.median([np.nanmedian(one.errors) for _, one in spoilt] or [np.inf])
+    usual = np.median([float(np.nanmedian(one.errors)) for _, one in spoilt] or [np.inf])
     return "" if result.faults and usual < own.mean_de00 / 2 else cast_clause(own.cast, own.casts)
