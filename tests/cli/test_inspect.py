@@ -41,8 +41,8 @@ def test_the_sample_sheet_fails_for_its_cast_and_its_blotch(cli, samples):
     outcome = cli("inspect", samples / "sheet-cast.jpg", "--master", samples / "sheet-master.jpg", "--verbose")
     assert outcome.status == 1
     for words in (
-        "Too yellow, most in the midtones. A local fault",
-        "too magenta",
+        "too yellow, most in the midtones",
+        "A blotch",
         "taken as a scan",
         "Judged against",
     ):

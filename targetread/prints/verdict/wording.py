@@ -129,10 +129,11 @@ def _wrongs(result: Inspection, findings: Findings, off_color: Sequence[Check]) 
         yield f"{worst.name} is {failed['register'].value:.2f} mm out of register"
     if any(not check.passed for check in findings.scumming):
         yield "scumming, a veil of ink on what should be bare paper"
-    color = _color(result, findings, off_color)
+    color, of_ink = _color(result, findings, off_color)
     if color:
         yield color
-        local = [fault for fault in local if fault.kind != "blotch"]  # a colour that is off is one wherever it lies
+    if of_ink:  # an ink that is off is a blotch wherever it is printed
+        local = [fault for fault in local if fault.kind != "blotch"]
     if local:
         yield fault_clause(local, numbered=sum(copy.verdict == "fail" for copy in result.copies) > 1)
     elif off_color and not color:
@@ -145,27 +146,27 @@ def _uncapitalised(advice: str) -> str:
     """A spot colour's name stays as it is written."""
     clause = advice.removesuffix(".")
     process = clause.lower().startswith(tuple(f"{ink} is" for ink in PROCESS_INKS))
-    return clause[0].lower() + clause[1:] if process else clause
+    return clause[:1].lower() + clause[1:] if process else clause
 
 
-def _color(result: Inspection, findings: Findings, off_color: Sequence[Check]) -> str:
-    """An ink, a named colour or a cast that is off. Empty where the faults are local."""
+def _color(result: Inspection, findings: Findings, off_color: Sequence[Check]) -> tuple[str, bool]:
+    """What is off, and whether that is an ink or a named colour rather than a cast. Empty for local faults."""
     if not off_color or result.advice:
-        return _uncapitalised(result.advice)
+        return _uncapitalised(result.advice), bool(result.advice)
     if result.mean_de00 < FAULT_DE00 and (named := color_clause(result.colors, result.faults)):
-        return named
+        return named, True
     broad = {limit.name for limit in findings.terms.limits.limits if limit.statistic in ("cast", "mean")}
     pairs = zip(findings.placing.copies, findings.judged, strict=True)
     spoilt = [(copy, one) for copy, one in pairs if any(c.name in broad and not c.passed for c in one.checks)]
     if not spoilt and not any(check.name in broad for check in off_color):
-        return ""
+        return "", False
     own = result
     if spoilt and len(findings.judged) > 1:
         _, worst = max(spoilt, key=lambda pair: result.copies[pair[0].number - 1].mean_de00)
         if advice := inks_of(findings.master, [worst], {})[1]:
-            return _uncapitalised(advice)
+            return _uncapitalised(advice), True
         own = measured([worst], {}, None)
     assert own.cast is not None
     # A large blotch moves the mean too, but leaves most of the copy as it should be.
     usual = np.median([float(np.nanmedian(one.errors)) for _, one in spoilt] or [np.inf])
-    return "" if result.faults and usual < own.mean_de00 / 2 else cast_clause(own.cast, own.casts)
+    return "" if result.faults and usual < own.mean_de00 / 2 else cast_clause(own.cast, own.casts), False

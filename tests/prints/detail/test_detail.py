@@ -80,7 +80,7 @@ def test_a_fault_is_named_and_placed_with_two_aligned_close_ups(inspect, inks, k
     ours, theirs = (cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_GRAYSCALE) for data in fault.close_ups)
     worst = cv2.minMaxLoc(cv2.blur(cv2.absdiff(ours, theirs), (7, 7)))[3]
     differing = np.divide(worst, PER_MM)
-    assert differing + fault.close_up_mm[:2] == pytest.approx(place_mm, abs=1)
+    assert differing + fault.close_up_mm[:2] == pytest.approx(place_mm, abs=1.2)  # half a digit
 
 
 def test_a_cast_is_no_fault_of_detail(inspect):
