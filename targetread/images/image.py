@@ -9,6 +9,8 @@ from ..errors import InputError
 from .capture import Capture
 from .metadata.declared import DeclaredEncoding
 
+_SAMPLED_SIDE = 500  # enough pixels to meet any colour
+
 
 @dataclass(frozen=True, eq=False)
 class Image:
@@ -45,6 +47,15 @@ class Image:
     """(height, width) uint8, from 0 for transparent to 255. None when all is opaque."""
     lossy: bool = False
     """Whether the file says that its compression changed the values, as a JPEG's does."""
+    format: str = ""
+    """Of the file, such as "tiff" or "pdf". Empty for an array."""
+
+
+def shows_only_grey(image: Image) -> bool:
+    """Whether it is greyscale, or has three equal channels: a greyscale scan is often saved as RGB."""
+    step = 1 + min(image.pixels.shape[:2]) // _SAMPLED_SIDE
+    some = image.pixels[::step, ::step]
+    return image.color == "grey" or bool((some[..., 1:] == some[..., :1]).all())
 
 
 def not_rgb(name: str, color: str) -> InputError:

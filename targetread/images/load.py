@@ -108,6 +108,7 @@ def read_image(source: Source) -> Image:
         saturation=source.saturation,
         alpha=None if alpha is None else upright(alpha, orientation),
         lossy=page.coding == "lossy",
+        format=source.format,
     )
 
 

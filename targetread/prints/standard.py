@@ -8,6 +8,7 @@ from ..errors import InputError, UsageError
 from ..files import FilePath
 from ..images.image import Image
 from ..images.load import ImageSource
+from ..images.transparency import without_hidden
 from ..judge.limits import Limits, load_limits
 from ..models.device import Device, as_device
 from ..models.model import Model
@@ -141,7 +142,7 @@ def _ignoring(master: Master, areas: Sequence[Region]) -> Master:
 
 def read_sheet(standard: Standard, source: ImageSource) -> tuple[Sheet, tuple[str, ...]]:
     settings, device = standard.settings, standard.device
-    image = device.load(source)
+    image = without_hidden(device.load(source))  # which then passes for the lid
     model, notices = device.colors(image, grey=True)
     even = device.evened(image)
     sheet = scanned_sheet(image, model, even)
@@ -166,7 +167,9 @@ def inspect_sheet(image: Image, standard: Standard) -> Inspection:
     except _NoPaperError as error:
         reason = Message(f"{error.cause.capitalize()}. {template_of(error.remedy)}.")
         return Inspection(image.name, "unjudged", reason, _limits=standard.limits)
-    if master is None:
+    if master is None and sheet.grey:
+        result = Inspection(image.name, "unjudged", "It is a grey scan, which shows no cast: scan it in colour.")
+    elif master is None:
         result = inspect_alone(sheet, settings.neutrals, standard.limits, by_paper=settings.by_paper)
     else:
         margin = 0.0

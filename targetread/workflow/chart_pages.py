@@ -12,7 +12,7 @@ from ..charts.pairing import UNPAIRED, paired_rows
 from ..charts.placement import Placement
 from ..detect.locate import locate
 from ..errors import InputError
-from ..images.image import Image, require_rgb
+from ..images.image import Image, require_rgb, shows_only_grey
 from ..images.transparency import without_hidden
 from ..models.device import Device
 from ..notices import Notice, first_few
@@ -96,12 +96,9 @@ def read_images(
 
 
 def _grey_or_rgb(image: Image) -> Image:
-    """A greyscale scan is often saved as RGB."""
     if image.color == "grey":
         return image
-    step = 1 + min(image.pixels.shape[:2]) // 500
-    some = require_rgb(image).pixels[::step, ::step]
-    return replace(image, color="grey") if (some[..., 1:] == some[..., :1]).all() else image
+    return replace(image, color="grey") if shows_only_grey(require_rgb(image)) else image
 
 
 def _locate_all(

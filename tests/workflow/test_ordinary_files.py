@@ -1,14 +1,17 @@
 """Transparency, Lab, grey profiles and files of several pages, in each job that reads images. All are simulated."""
 
+from dataclasses import replace
+
 import imagecodecs
 import numpy as np
 import PIL.Image
 import pytest
+import tifffile
 from reportlab.pdfgen.canvas import Canvas
 
 import targetread as tr
-from support.images import save_tiff, srgb_device
-from support.prints import DPI
+from support.images import noise, save_tiff, srgb_device
+from support.prints import DPI, artwork, blotched, good_print, scanned
 from targetread.charts.builtin import builtin_layout
 from targetread.color.lab import lab_to_xyz
 from targetread.color.spaces import SRGB
@@ -54,6 +57,15 @@ def document(path):
     page.drawString(50, 50, "Delivery note")
     page.save()
     return path
+
+
+def test_a_region_is_measured_without_what_is_transparent():
+    pixels = np.full((40, 60, 3), 119, np.uint8)
+    pixels[:, 30:] = 255
+    (image,) = tr.measure(cut_out(pixels, np.s_[:, 30:]), {"half": (20, 0, 20, 40), "none": (40, 0, 20, 40)})
+    half = image.regions[0]
+    assert (round(half.lab[0]), half.pixels, half.clipped) == (50, 400, False)
+    assert (image.regions[1].pixels, image.regions[1].flags) == (0, ("transparent",))
 
 
 def test_a_transparent_patch_is_covered_and_a_hole_is_left_out():
@@ -127,3 +139,53 @@ def test_in_a_folder_a_scanned_pdf_is_read_and_a_document_is_named(tmp_path):
     assert [result.file for result in results] == [f"{scan} (page 1)", f"{scan} (page 2)"]
     assert [warning.file for warning in results[0].warnings if warning.code == "passed-over"] == [str(note)]
     assert "no plain scan" in tr.measure(note, ON_RED)[0].error
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("suffix", [".tif", ".pdf"])
+def test_a_bad_second_sheet_fails(tmp_path, suffix):
+    good, bad = good_print(), blotched(good_print(), 60, 60, (0, 0, 12))
+    master = pages(tmp_path / f"master{suffix}", scanned(good, -0.4, seed=0).pixels)
+    feeder = pages(tmp_path / f"feeder{suffix}", scanned(good).pixels, scanned(bad).pixels)
+    results = tr.inspect_run(feeder, master)
+    assert [(result.verdict, result.against) for result in results] == [("pass", "scan"), ("fail", "scan")]
+
+
+@pytest.mark.slow
+def test_transparent_artwork_is_bare_paper_and_lab_sheets_are_judged(tmp_path):
+    drawn = artwork()
+    bare = (drawn == 255).all(axis=2)
+    layer = np.dstack([np.where(bare[..., None], 0, drawn), 255 * ~bare]).astype(np.uint8)
+    master = save_tiff(tmp_path / "art.tif", layer, extrasamples=[2], resolution=(DPI, DPI))
+    sheets = [scanned(lab).pixels for lab in (good_print(), blotched(good_print(), 60, 60, (0, 0, 15)))]
+    tr.correct_file(srgb_device(), pages(tmp_path / "rgb.tif", *sheets), tmp_path / "lab.tif", space="lab", depth=16)
+    assert tifffile.TiffFile(tmp_path / "lab.tif").pages[1].photometric == 8
+    assert [result.verdict for result in tr.inspect_run(tmp_path / "lab.tif", master)] == ["pass", "fail"]
+
+
+def in_grey(lab, path, **options):
+    """A scan of the sheet's lightness, in linear values and with the profile that says so."""
+    light = SRGB.curve.decode(scanned(lab * [1, 0, 0], **options).pixels[..., 1] / 255)
+    tags = {"photometric": "minisblack", "iccprofile": imagecodecs.cms_profile("gray", gamma=1.0)}
+    return save_tiff(path, np.rint(65535 * light).astype(np.uint16), resolution=(DPI, DPI), **tags)
+
+
+@pytest.mark.slow
+def test_a_grey_scan_is_judged_only_against_a_grey_master(tmp_path):
+    bad = blotched(good_print(), 60, 60, (-15, 0, 0))
+    sheets = [in_grey(good_print(), tmp_path / "good.tif"), in_grey(bad, tmp_path / "bad.tif")]
+    approved = in_grey(good_print(), tmp_path / "approved.tif", degrees=-0.4, seed=0)
+    assert [result.verdict for result in tr.inspect_run(sheets, approved)] == ["pass", "fail"]
+    as_rgb = pages(tmp_path / "rgb.tif", scanned(good_print() * [1, 0, 0]).pixels[..., [1, 1, 1]])
+    for master in (scanned(good_print(), -0.4, seed=0), None):
+        assert [result.verdict for result in tr.inspect_run([sheets[0], as_rgb], master)] == ["unjudged"] * 2
+
+
+@pytest.mark.slow
+def test_what_a_cut_out_scan_hides_is_no_part_of_the_sheet():
+    scan = scanned(good_print())
+    lid = scanned(np.full_like(good_print(), [100, 0, 0])).pixels[..., 1] < 128
+    assert lid[0, 0] and not lid.all()
+    hidden = np.where(lid[..., None], noise(scan.pixels.shape, np.uint8), scan.pixels)
+    sheet = replace(scan, pixels=hidden, alpha=np.uint8(255 * ~lid))
+    assert tr.inspect_print(sheet, scanned(good_print(), -0.4, seed=0)).verdict == "pass"

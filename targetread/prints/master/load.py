@@ -11,6 +11,7 @@ from ...errors import InputError, UsageError
 from ...files import FilePath, read_bytes
 from ...images.image import Image
 from ...images.load import ImageSource, as_image
+from ...images.transparency import on_paper
 from ...models.decode import SRGB_MODEL, choose_model, cmyk_to_xyz
 from ...models.file import MAX_MODEL_BYTES
 from ...models.load import load_model
@@ -19,7 +20,7 @@ from ..place.sheet import Sheet
 from ..settings import InspectOptions
 from .gamut import offset_gamut, printer_gamut
 from .ghostscript import separate, simulate
-from .kind import guess_kind
+from .kind import approved_scan, guess_kind, may_be_scan
 from .master import Master
 from .pdf import is_pdf, render_page
 from .plates import Press, Spot
@@ -31,7 +32,9 @@ Scanner = Callable[[ImageSource], tuple[Sheet, tuple[str, ...]]]
 
 def load_master(source: ImageSource, first: Image | None, settings: InspectOptions, scanner: Scanner) -> Master:
     """`first` is the first sample, which helps to tell what kind of master it is."""
-    if isinstance(source, str | os.PathLike) and is_pdf(source):
+    if (scan := approved_scan(source, first, settings)) is not None:
+        master = _image_master(scan, first, replace(settings, master_kind="scan"), scanner)
+    elif isinstance(source, str | os.PathLike) and is_pdf(source):
         master = replace(_pdf_master(source, settings), true_size=True)
     elif settings.master_page is not None:
         raise UsageError(option("master_page"), "the master is not a PDF", "Leave the option out")
@@ -49,8 +52,7 @@ def load_master(source: ImageSource, first: Image | None, settings: InspectOptio
 def _image_master(source: ImageSource, first: Image | None, settings: InspectOptions, scanner: Scanner) -> Master:
     image, kind, profile = as_image(source), settings.master_kind, settings.master_profile
     if kind is None:
-        said = image.color not in ("rgb", "grey") or profile is not None or settings.printer_profile is not None
-        kind = "artwork" if said else guess_kind(image, first)
+        kind = guess_kind(image, first) if may_be_scan(image, first, settings) else "artwork"
     if kind == "scan":
         # A RAW file is developed anew, in the way that the model asks for.
         sheet, warnings = scanner(source if image.capture.raw_decoding else image)
@@ -58,11 +60,12 @@ def _image_master(source: ImageSource, first: Image | None, settings: InspectOpt
     if image.other_channels:
         cause = "it has channels besides its colours, which may be spot colours whose aims it does not state"
         raise InputError(image.name, cause, "Give the artwork as a PDF, or remove the channels if they do not print")
+    image = on_paper(image)
     if image.color == "cmyk":
         return _cmyk_master(image, settings)
-    if image.color == "grey":  # whose profile is no RGB one
-        image = replace(image, color="rgb", icc_profile=None, encoding=None)
-    model, notices = choose_model(image, None if profile is None else load_model(profile))
+    if image.color == "lab" and profile is not None:
+        raise UsageError(option("master_profile"), "the master is Lab, and states its colours", "Leave the option out")
+    model, notices = choose_model(image, None if profile is None else load_model(profile), grey=True)
     return _rgb_master(rgb_artwork_sheet(image, model), image.warnings + notices, settings)
 
 
@@ -98,12 +101,12 @@ def _in_bytes(plane: Pixels, full_scale: float) -> Pixels:
 
 
 def _pdf_master(path: FilePath, settings: InspectOptions) -> Master:
-    if settings.master_kind == "scan":
-        raise UsageError(path, "a PDF is always taken as artwork", "Save the scan as TIFF, PNG or JPEG")
     from .pdf_page import printed_page  # it loads pikepdf, which other masters do without
 
     inks = [name for name, lab in (settings.spots or {}).items() if lab is not None]
     page = printed_page(path, settings.master_page, inks)
+    if settings.master_kind == "scan":
+        raise UsageError(path, "this PDF is no plain scan, so it is artwork", f"Leave out {option('master_kind')}")
     press = _press(page.intent, path, settings)
     if press is None:
         image = simulate(page) if page.spots or page.overprints else render_page(page)

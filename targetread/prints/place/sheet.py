@@ -12,7 +12,7 @@ from ...color.lab import D50, compress, xyz_to_lab
 from ...color.spaces import SRGB
 from ...errors import InputError
 from ...images.ceiling import ceiling_of
-from ...images.image import Image
+from ...images.image import Image, shows_only_grey
 from ...models.grey_axis import GreyAxis, grey_axis
 from ...models.model import Model
 from ...notices import Notice
@@ -111,7 +111,7 @@ def scanned_sheet(image: Image, model: Model, evened: Image) -> Sheet:
     top = np.minimum(image.saturation, ceiling_of(image)) * image.full_scale
     at_limit = (at_points(image.pixels, places) >= 0.999 * top).any(axis=1)
     photographed = bool(image.capture.raw_decoding) or "aperture" in image.capture.settings
-    return replace(sheet, clipped=float(at_limit.mean()), grey=image.color == "grey", photographed=photographed)
+    return replace(sheet, clipped=float(at_limit.mean()), grey=shows_only_grey(image), photographed=photographed)
 
 
 def rgb_sheet(image: Image, model: Model, *, lid: bool, highest: float = 1.0) -> Sheet:
