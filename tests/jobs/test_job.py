@@ -34,7 +34,7 @@ def test_each_entry_names_the_settings_that_judged_it(job, inbox, grey):
     job.change(title="Trial")
     list(job.run(grey(inbox / "b.tif", 119)))
     path = job.folder / "job.toml"
-    path.write_text(path.read_text("utf-8").replace("card", "Grünfeld") + "# mine\n", "cp1252")
+    path.write_text(path.read_text("utf-8").replace("card", '"Grünfeld"') + "# mine\n", "cp1252")
     list(job.run(grey(inbox / "c.tif", 119)))
     job.change(customer="Lab")
     record = job.to_record()
