@@ -24,7 +24,7 @@ from ..files import (
     write_files,
 )
 from ..images.walk import in_number_order, no_images, walk_files
-from ..notices import Notice, Wording
+from ..notices import Notice, Wording, option
 from ..records import Record
 from ..workflow.kind import RunOptions
 from ..workflow.runs import check_names
@@ -248,4 +248,6 @@ def _try(options: RunOptions) -> None:
     """Raise what the first file would raise, while the user is still there to see it."""
     if getattr(options, "_command", None) not in settings.COMMANDS:
         raise UsageError("", f"a {type(options).__name__} holds no options of a job", "Give such as InspectOptions")
+    if getattr(options, "together", False):
+        raise UsageError(option("together"), "a job takes file after file", "Leave it out")
     settings.kind_of_job(options._command).prepare(options, None)
