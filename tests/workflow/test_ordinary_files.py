@@ -97,8 +97,9 @@ def test_our_own_lab_output_is_measured_and_verified(tmp_path, depth):
     lab = tr.correct_file(
         srgb_device(), save_tiff(tmp_path / "a.tif", chart()), tmp_path / "lab.tif", space="lab", depth=depth
     )
-    (measured,), (verified,) = tr.measure(lab.output, ON_RED), tr.verify(lab.output, **CHART)
+    (measured,), (verified,) = tr.measure(lab.output, ON_RED, chart_width=200), tr.verify(lab.output, **CHART)
     np.testing.assert_allclose(measured.regions[0].lab, CLASSIC.lab[RED], atol=0.8)
+    assert measured.regions[0].area_mm2 == pytest.approx(400, rel=0.05)
     assert verified.mean_de00 < 0.7
     assert verified.audit.depth == f"{depth}-bit Lab"
 
@@ -175,7 +176,9 @@ def test_a_grey_scan_is_judged_only_against_a_grey_master(tmp_path):
     bad = blotched(good_print(), 60, 60, (-15, 0, 0))
     sheets = [in_grey(good_print(), tmp_path / "good.tif"), in_grey(bad, tmp_path / "bad.tif")]
     approved = in_grey(good_print(), tmp_path / "approved.tif", degrees=-0.4, seed=0)
-    assert [result.verdict for result in tr.inspect_run(sheets, approved)] == ["pass", "fail"]
+    passed, failed = tr.inspect_run(sheets, approved)
+    assert (passed.verdict, failed.verdict) == ("pass", "fail")
+    assert "grey" in passed.headline
     as_rgb = pages(tmp_path / "rgb.tif", scanned(good_print() * [1, 0, 0]).pixels[..., [1, 1, 1]])
     for master in (scanned(good_print(), -0.4, seed=0), None):
         assert [result.verdict for result in tr.inspect_run([sheets[0], as_rgb], master)] == ["unjudged"] * 2

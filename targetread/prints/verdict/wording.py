@@ -74,6 +74,8 @@ def _left_out(result: Inspection, findings: Findings) -> Iterator[str]:
     """What a reader would take to have been judged, and was not."""
     if (shown := _shown(findings)) < 1:
         yield f"only {shown:.0%} of the master was judged"
+    if findings.sample.grey:
+        yield "a grey scan shows no cast"
     if findings.detail is None:
         yield "detail was not judged"
     elif findings.detail.too_coarse:

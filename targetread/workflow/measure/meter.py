@@ -128,7 +128,7 @@ class Meter:
     def _own_chart(self, image: Image, fit: FrameFit | None) -> Readings | None:
         if fit:
             return None if fit.chart_frame else fit.readings
-        return read_images([image], self.choice).readings if self.choice else None
+        return read_images([image], self.choice, lab=True).readings if self.choice else None
 
     def _plane(self, readings: Readings | None) -> tuple[Plane | None, list[Notice]]:
         if not (self.chart_width and self.choice):
