@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 import simulator
+from simulator.edges import LIGHT, Blur, add_rectangle, stored
 from simulator.picture import picture_sheet
 from simulator.trial import plot
 from targetread.arrays import Pixels
@@ -45,6 +46,15 @@ def make_picture(folder: Path) -> None:
     simulator.write_tiff(folder / "picture.tif", eight_bit, dpi=DPI, description="Simulated scan of a drawing")
 
 
+def make_edges(folder: Path) -> None:
+    page = np.full((300, 420, 3), LIGHT)
+    add_rectangle(page, (210, 150), (60, 60), blur=Blur(0.7))
+    for center in ((65, 65), (355, 65), (65, 235), (355, 235)):
+        add_rectangle(page, center, (60, 60), blur=Blur(0.85), red_shift=0.2)
+    eight_bit = np.rint(stored(page, noise=0.002) / 257).astype(np.uint8)
+    simulator.write_tiff(folder / "edges.tif", eight_bit, dpi=600, description="Simulated scan of slanted squares")
+
+
 def make_displays(folder: Path) -> None:
     for levels in DISPLAY_LEVELS:
         readings = simulator.display_readings(simulator.lattice(levels), seed=len(levels))
@@ -67,5 +77,5 @@ def _write(path: Path, text: str) -> None:
 if __name__ == "__main__":
     destination = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent
     destination.mkdir(parents=True, exist_ok=True)
-    for make in (make_scan, make_displays, make_picture, make_trial):
+    for make in (make_scan, make_displays, make_picture, make_trial, make_edges):
         make(destination)

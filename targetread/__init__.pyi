@@ -1,8 +1,11 @@
 from .charts.generator import make_chart as make_chart
+from .charts.generator import make_edges_page as make_edges_page
 from .charts.generator import make_surround_page as make_surround_page
 from .correct.array import correct_array as correct_array
 from .correct.file import Correction as Correction
 from .correct.file import correct_file as correct_file
+from .edges.measure import Edge as Edge
+from .edges.result import Sharpness as Sharpness
 from .errors import ChartNotFoundError as ChartNotFoundError
 from .errors import InputError as InputError
 from .errors import OutputError as OutputError
@@ -58,5 +61,7 @@ from .workflow.profile import profile as profile
 from .workflow.profile_result import Profile as Profile
 from .workflow.read import read_chart as read_chart
 from .workflow.runs import Run as Run
+from .workflow.sharpness import SharpnessOptions as SharpnessOptions
+from .workflow.sharpness import sharpness as sharpness
 from .workflow.verify import VerifyOptions as VerifyOptions
 from .workflow.verify import verify as verify

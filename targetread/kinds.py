@@ -63,6 +63,7 @@ KINDS: dict[str, Kind] = {
     # With and without `patches`, so that the same command with one more option still writes its file.
     "verify-csv": _table("of verified captures", f"({_VERDICT_COLUMNS},max_de00|file,date,verdict,patch)"),
     "measure-csv": _table("of measured regions", "file,region,L,a,b,sd_L"),
+    "sharpness-csv": _table("of slanted edges", "file,edge,x,y"),
     "each-chart-csv": _table("of corrected frames", "file,output,before_mean_de00"),
     "job-csv": _table("of a job's entries", "entry,time,sha256"),
     "job-html": _page("of a job", "Job report"),
@@ -70,6 +71,7 @@ KINDS: dict[str, Kind] = {
     "measure-html": _page("of measured regions", "Contact sheet"),
     "inspect-html": _page("of inspected sheets", "Print inspection"),
     "verify-html": _page("of verified captures", "Chart verification"),
+    "sharpness-html": _page("of sharpness", "Sharpness"),
     "compare-html": _page("of a comparison", ""),
     "chart-pdf": Kind("a chart that targetread made", rb"%PDF-", (b"/Creator (targetread)",)),
     "chart-tiff": Kind(

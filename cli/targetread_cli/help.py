@@ -7,7 +7,7 @@ from typer.core import TyperCommand, TyperGroup
 from . import console
 
 COMMAND_GROUPS = {
-    "Everyday commands": "profile apply inspect verify measure job",
+    "Everyday commands": "profile apply inspect verify sharpness measure job",
     "One step at a time": "read fit export",
     "Tools": "reference compare convert chart plugin",
 }
@@ -37,7 +37,8 @@ OPTION_GROUPS = {
         "The sheets": "--flat --by-paper --same-material --neutral",
         "More to read": "--verbose",
     },
-    "verify": _CHART | {"More options": "--flat --patches --copy-limits --verbose"},
+    "verify": {"What the frames show": "--chart --corners --edition --edge --chart-width --together"}
+    | {"More options": "--flat --patches --copy-limits --verbose"},
     "measure": {
         "A chart in every image": "--each-chart --reference --chart --edition --method --max-error --carry-chart",
         "Light": "--flat",

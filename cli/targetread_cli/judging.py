@@ -32,6 +32,10 @@ CopyLimits = Annotated[
     typer.Option(metavar="NAME", callback=_copy_limits, is_eager=True, help="Write NAME.toml to edit, and stop."),
 ]
 Csv = Annotated[Path | None, typer.Option(metavar="F.csv", help="Write a row for each image.")]
+EdgeBoxes = Annotated[
+    list[str] | None,
+    typer.Option(metavar="X,Y,W,H", help="A box around one slanted edge, in pixels. Repeatable. Default: find them."),
+]
 DeviceModel = Annotated[
     Path | None,
     typer.Option(

@@ -39,7 +39,7 @@ def _top(
     \b
     Example:
       targetread profile scan.tif R041110.it8 -o scanner
-      targetread apply scanner.json scans -o corrected --white chart
+      targetread apply scanner.json scans -o corrected
 
     Exit status: 0 done or within limits, 1 out of limits, 2 wrong usage, 3 an input could not be used.
     """

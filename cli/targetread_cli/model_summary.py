@@ -30,8 +30,8 @@ def say_summary(model: tr.Model, files: Sequence[Path], *, absolute: bool = True
     elif ".dcp" in made:
         console.say_next(f"choose {made['.dcp']} as the input profile in your RAW developer (not {made['.icc']})")
     elif absolute:
-        step = "correct your images (for measured colour, leave out --white chart)"
-        console.say_next(step, "apply", files[0], "IMAGES", "--white", "chart")
+        step = "correct your images (add --white chart for pictures, never for masters)"
+        console.say_next(step, "apply", files[0], "IMAGES")
     else:
         console.say_next("correct your images", "apply", files[0], "IMAGES")
     console.say()

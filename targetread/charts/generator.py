@@ -11,6 +11,7 @@ from ..notices import option
 from ..tables.write import cgats_bytes
 from .file import layout_bytes
 from .generator_colors import lattice_colors, lattice_levels, spread_colors
+from .generator_edges import EDGES_TITLE, draw_edges
 from .generator_holes import TITLE, draw_holes
 from .generator_pages import PAPERS_MM, Arrangement, arrange, draw_pdf, render_tiffs
 from .layout import Layout
@@ -72,9 +73,23 @@ def make_surround_page(name: FilePath, *, paper: str = "a4") -> tuple[Path, Path
     >>> [file.name for file in make_surround_page("holes")]
     ['holes.pdf', 'holes.tif']
     """
+    return _write_page(name, draw_holes(*_paper_mm(paper)), TITLE)
+
+
+def make_edges_page(name: FilePath, *, paper: str = "a4") -> tuple[Path, Path]:
+    """Write NAME.pdf and the same page as NAME.tif: nine slanted black squares, for `sharpness` and `verify`.
+
+    An office printer's own edges serve up to about 300 ppi. `paper` is "a4" or "letter".
+
+    >>> [file.name for file in make_edges_page("edges")]
+    ['edges.pdf', 'edges.tif']
+    """
+    return _write_page(name, draw_edges(*_paper_mm(paper)), EDGES_TITLE)
+
+
+def _write_page(name: FilePath, pdf: bytes, title: str) -> tuple[Path, Path]:
     stem = _stem(as_path(name))
-    pdf = draw_holes(*_paper_mm(paper))
-    (tiff,) = render_tiffs(pdf, TITLE)
+    (tiff,) = render_tiffs(pdf, title)
     paths = Path(f"{stem}.pdf"), Path(f"{stem}.tif")
     write_files(dict(zip(paths, (pdf, tiff), strict=True)))
     return paths

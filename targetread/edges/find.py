@@ -5,8 +5,11 @@ from dataclasses import dataclass
 
 import cv2
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..arrays import Floats
+from ..errors import UsageError
+from ..notices import option
 from .band import Line
 from .frame import Box, Frame
 from .measure import Edge, LeftOut, measure_edge
@@ -32,7 +35,7 @@ def measure_edges(frame: Frame, boxes: Sequence[Box] = (), patches: Floats | Non
     `patches` is (n, 2) the centres of a colour chart's patches: a shape that holds one is no target.
     """
     if boxes:
-        lines = [line_in_box(frame, box) or LeftOut(box, "no-edge") for box in boxes]
+        lines = [_by_hand(frame, box) for box in boxes]
     elif whole := line_in_box(frame, frame.box):
         lines = [whole]
     else:
@@ -41,6 +44,28 @@ def measure_edges(frame: Frame, boxes: Sequence[Box] = (), patches: Floats | Non
     measured = tuple(result for result in results if isinstance(result, Edge))
     left_out = (result for result in results if isinstance(result, LeftOut))
     return Edges(measured, tuple(one for one in left_out if boxes or one.cause != "no-edge"))
+
+
+def as_boxes(given: ArrayLike | None) -> tuple[Box, ...]:
+    """From a caller's one box or several."""
+    if given is None:
+        return ()
+    try:
+        numbers = np.atleast_2d(np.asarray_chkfinite(given, dtype=float))
+        boxes = tuple((round(x), round(y), round(width), round(height)) for x, y, width, height in numbers.tolist())
+    except (TypeError, ValueError):
+        boxes = ()
+    if not boxes or any(min(box[2:]) < 1 for box in boxes):
+        remedy = "Give left, top, width and height in pixels, such as 120,80,60,200"
+        raise UsageError("", f"{option('edge')} is not four numbers with an area", remedy)
+    return boxes
+
+
+def _by_hand(frame: Frame, box: Box) -> Line | LeftOut:
+    x, y, width, height = box
+    if min(x, y) < 0 or x + width > frame.box[2] or y + height > frame.box[3]:
+        return LeftOut(box, "outside")
+    return line_in_box(frame, box) or LeftOut(box, "no-edge")
 
 
 def line_in_box(frame: Frame, box: Box) -> Line | None:

@@ -16,13 +16,23 @@ from ..sample.clipping import AT_LIMIT, AT_ZERO
 Box = tuple[int, int, int, int]
 """x, y, width and height, in pixels."""
 
+MAX_SCREEN_PPI = 96  # cameras and editors write 72 or 96, whatever the size of the original
 _LEVELS = np.linspace(0, 1, 4096)
+
+
+def believed_ppi(image: Image) -> float | None:
+    return image.dpi if image.dpi and round(image.dpi) > MAX_SCREEN_PPI else None
 
 
 @dataclass(frozen=True, eq=False)
 class Frame:
     image: Image
     model: Model
+    given_ppi: float | None = None
+
+    @property
+    def ppi(self) -> float | None:
+        return self.given_ppi or believed_ppi(self.image)
 
     @property
     def box(self) -> Box:

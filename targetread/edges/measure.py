@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import cv2
 import numpy as np
 
 from ..arrays import Floats, Mask
+from ..records import Recorded, public_fields
 from .band import MAX_LENGTH_PX, Band, Line, Survey, cut_band, off_axis, survey
 from .frame import Box, Frame
 from .profile import Profile, channel_offset, fit_profile
@@ -27,13 +28,24 @@ SPECK_SIZE = 0.06  # of the step, over 3 by 3 pixels: JPEG and demosaicing leave
 SPECK_SIGMAS = 2.0  # of single pixels, which is 6 of such a mean unless the noise is coarse
 MAX_SOILED_SHARE = 0.15  # of the pixels on the edge, or beside it: fewer are just not used
 MIN_CHANNEL_MODULATION = 0.05  # a channel with less shows no edge to place
-_CURVE_STEP = 0.01
+CURVE_STEP = 0.01  # cycles per pixel
 
 Cause = Literal[
-    "no-edge", "short", "upright", "diagonal", "crowded", "clipped", "faint", "soiled", "transparent", "not-a-target"
+    "outside",
+    "no-edge",
+    "short",
+    "upright",
+    "diagonal",
+    "crowded",
+    "clipped",
+    "faint",
+    "soiled",
+    "transparent",
+    "not-a-target",
 ]
 
 REASONS: dict[Cause, str] = {
+    "outside": "the box reaches outside the image",
     "no-edge": "the box does not hold one straight edge",
     "short": f"it is shorter than {MIN_LENGTH_PX} pixels",
     "upright": f"it is tilted by less than {MIN_TILT:g}°",
@@ -65,12 +77,17 @@ class Edge:
     nyquist: float
     misregistration: float
     """The largest distance between two channels' edges, in pixels."""
+    mtf50_lp_mm: float
+    mtf10_lp_mm: float
+    """In line pairs per mm. Like `achieved_ppi`, NaN for an image with no resolution."""
+    achieved_ppi: float
+    """The resolution that would just hold the detail at MTF10, and at most the image's own."""
     curve: tuple[float, ...] = field(repr=False)
     """The response at 0, 0.01, 0.02 and so on to 1 cycle per pixel."""
 
 
 @dataclass(frozen=True)
-class LeftOut:
+class LeftOut(Recorded):
     """An edge that was not measured."""
 
     box: Box
@@ -79,6 +96,9 @@ class LeftOut:
     @property
     def reason(self) -> str:
         return REASONS[self.cause]
+
+    def _recorded(self) -> dict[str, Any]:
+        return public_fields(self) | {"reason": self.reason}
 
 
 def measure_edge(frame: Frame, line: Line) -> Edge | LeftOut:
@@ -120,16 +140,21 @@ def measure_edge(frame: Frame, line: Line) -> Edge | LeftOut:
         return left_out("faint")
 
     frequencies, curve = response(profile, found.rise)
+    mtf50, mtf10 = (falls_to(level, frequencies, curve) for level in (0.5, 0.1))
+    ppi = frame.ppi or math.nan
     return Edge(
         band.box,
         "horizontal" if abs(line.normal[0]) > abs(line.normal[1]) else "vertical",
         tilt,
-        mtf50=falls_to(0.5, frequencies, curve),
-        mtf10=falls_to(0.1, frequencies, curve),
+        mtf50=mtf50,
+        mtf10=mtf10,
         peak=float(curve[frequencies <= NYQUIST].max()),
         nyquist=float(np.interp(NYQUIST, frequencies, curve)),
         misregistration=_misregistration(profile, frame.channels(band.stored), plateaus, used),
-        curve=tuple(np.interp(np.arange(101) * _CURVE_STEP, frequencies, curve).round(4).tolist()),
+        mtf50_lp_mm=mtf50 * ppi / 25.4,
+        mtf10_lp_mm=mtf10 * ppi / 25.4,
+        achieved_ppi=ppi * float(np.fmin(mtf10 / NYQUIST, 1)),
+        curve=tuple(np.interp(np.arange(101) * CURVE_STEP, frequencies, curve).round(4).tolist()),
     )
 
 

@@ -67,6 +67,8 @@ class Formula:
     """The value of a faultless capture. Of two values within one grade, the further from it is the worse."""
     digits: int = 1
     """The decimals that are worth showing."""
+    is_unit: bool = False
+    """Whether its label follows a value, as "pixels" does."""
     needs_color: bool = False
     """Whether it does not apply to a greyscale image."""
     needs_lightness: bool = False
@@ -107,11 +109,21 @@ FORMULAS = {
         needs_lightness=True,
         since=2,
     ),
-    "mtf10": Formula("MTF10 in % of Nyquist", "sharpness", keys=("at_least",), ideal=100),
-    "mtf50": Formula("MTF50 in % of Nyquist", "sharpness", keys=_TWO_SIDED, ideal=55),
+    "sheet-lightness": Formula(
+        "range of L*", "uniformity", measures.lightness_range, ("frame_mm", "at_most"), of="sheet"
+    ),
+    "sheet-color": Formula(
+        "ΔE00 without L*",
+        "colour uniformity",
+        partial(measures.color_difference, DIFFERENCES["de00-ab"]),
+        of="sheet",
+        needs_color=True,
+    ),
+    "mtf10": Formula("% of Nyquist", "sharpness", keys=("at_least",), ideal=100, is_unit=True),
+    "mtf50": Formula("% of Nyquist", "sharpness", keys=_TWO_SIDED, ideal=55, is_unit=True),
     "nyquist": Formula("response at Nyquist", "sharpness", digits=2),
     "peak": Formula("peak response", "sharpness", ideal=1, digits=2),
-    "misregistration": Formula("pixels", "channel registration", digits=2, needs_color=True),
+    "misregistration": Formula("pixels", "channel registration", digits=2, is_unit=True, needs_color=True),
     "scale": Formula("error in %", "scale"),
     "detail": Formula("mm²", "detail", digits=3),
     "register": Formula("mm", "register", digits=2),

@@ -27,7 +27,7 @@ MAX_LINE_LENGTH = 2000  # the TOML parser takes time by the square of a dotted k
 STATISTICS = ("mean", "p90", "p95", "max", "cast", "zone")
 GROUPS = ("all", "greys", "paper", "solids", "ramp", "colors", "cmy-solids")
 NOT_JUDGED = ("sharpness", "channel registration", "resolution", "depth")
-"""What the standards for captures all set limits on, and a chart's patches cannot show."""
+"""What the standards for captures all set limits on. It is named as not judged unless a limit judges it."""
 
 _FIRST_GROUPS = ("all", "greys", "paper", "solids")
 _T = TypeVar("_T")
@@ -50,6 +50,8 @@ class Limit:
     """Likewise, with 0 for no limit. Empty where there is no lower bound."""
     optional: bool = False
     """Whether a grade can be given on a chart that does not show it."""
+    frame_mm: tuple[float, float] = (0.0, math.inf)
+    """The long side of the frame from which the limit holds, and below which."""
 
     @property
     def grades_bound(self) -> int:
@@ -71,6 +73,9 @@ class Limits:
     """The most ΔE00 for each named colour of a design."""
     not_judged: tuple[str, ...] = NOT_JUDGED
     """What the standard asks for beyond these limits."""
+
+    def asks_for(self, topic: str) -> bool:
+        return topic in self.not_judged or any(FORMULAS[limit.formula].topic == topic for limit in self.limits)
 
     @property
     def basis(self) -> str:
@@ -209,7 +214,7 @@ def _limit(table: dict[str, Any], grades: int) -> tuple[str, Limit]:
     else:
         statistic, of = "max", kind.of
         shared_topic = sum(other.topic == kind.topic for other in FORMULAS.values()) > 1
-        name = f"{kind.topic}: {formula}" if shared_topic and kind.measure is None else kind.topic
+        name = f"{kind.topic}: {formula}" if shared_topic and kind.since > 2 else kind.topic
     band = _numbers(table.get("lightness", [0, 100]), "lightness")
     if len(band) != 2 or not band[0] < band[1] <= 100:
         raise ValueError("lightness must be a band of L* within 0 to 100, such as [0, 50]")
@@ -220,7 +225,10 @@ def _limit(table: dict[str, Any], grades: int) -> tuple[str, Limit]:
     at_least, at_most = _bounds(table, kind, grades)
     if not isinstance(optional := table.get("optional", False), bool):
         raise ValueError("optional must be true or false, without quotes")
-    return name, Limit(name, formula, statistic, of, lightness, at_most, at_least, optional)
+    frame = _numbers(table.get("frame_mm", [0, math.inf]), "frame_mm")
+    if len(frame) != 2 or not frame[0] < frame[1]:
+        raise ValueError("frame_mm must be a range of the frame's long side, such as [0, 460]")
+    return name, Limit(name, formula, statistic, of, lightness, at_most, at_least, optional, (frame[0], frame[1]))
 
 
 def _bounds(table: dict[str, Any], kind: Formula, grades: int) -> tuple[tuple[float, ...], tuple[float, ...]]:

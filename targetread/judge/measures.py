@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ..arrays import Floats, Mask
-from .pairs import Measured, Pairs, Selection, ramp_steps
-from .ramp import gain_spans
+from .pairs import Measured, Pairs, Selection
+from .ramp import gain_spans, steps
 
 Difference = Callable[[Floats, Floats], Floats]
 """(...,) from expected and measured (..., 3) Lab."""
@@ -16,9 +16,7 @@ PERCENTILES = {"p90": 90, "p95": 95}
 
 def color_difference(between: Difference, pairs: Pairs, selection: Selection) -> list[Measured]:
     smooth = None
-    if selection.of == "ramp":
-        pairs = ramp_steps(pairs)
-    elif selection.statistic == "max" and pairs.spots is not None:
+    if selection.statistic == "max" and pairs.spots is not None:
         pairs, smooth = pairs.spots
     chosen = selection.mask(pairs)
     if selection.statistic in ("cast", "zone"):
@@ -51,16 +49,16 @@ def _casts(between: Difference, pairs: Pairs, chosen: Mask, *, by_zone: bool) ->
 
 
 def noise(pairs: Pairs, selection: Selection) -> list[Measured]:
-    ramp = ramp_steps(pairs)
-    if ramp.noise is None:
+    if pairs.noise is None:
         return []
-    return [(float(ramp.noise[row]), ramp.place(int(row))) for row in np.flatnonzero(selection.mask(ramp))]
+    return [(float(pairs.noise[row]), pairs.place(int(row))) for row in np.flatnonzero(selection.mask(pairs))]
 
 
 def gain(pairs: Pairs, selection: Selection) -> list[Measured]:
     """The slope of the tone curve over each span of the ramp whose middle is in the band."""
-    ramp = ramp_steps(pairs)
-    expected, measured = ramp.expected[:, 0], ramp.measured[:, 0]
+    greys = np.flatnonzero(pairs.members("ramp"))
+    rows = [greys[step] for step in steps(pairs.expected[greys, 0]) if len(step) >= pairs.fewest]
+    expected, measured = (np.array([lab[step, 0].mean() for step in rows]) for lab in (pairs.expected, pairs.measured))
     spans = gain_spans(expected)
     slopes = []
     for light, dark in spans[selection.in_band(expected[spans].mean(axis=1))]:
@@ -76,3 +74,10 @@ def uniformity(pairs: Pairs, selection: Selection) -> list[Measured]:
         return []
     relative = pairs.measured[whites, 0] / pairs.expected[whites, 0]
     return [(float(100 * relative.std() / relative.mean()), "")]
+
+
+def lightness_range(pairs: Pairs, selection: Selection) -> list[Measured]:
+    """From the lightest place to the darkest, which is the one that is named."""
+    rows = np.flatnonzero(selection.mask(pairs))
+    lightness = pairs.measured[rows, 0]
+    return [(float(np.ptp(lightness)), pairs.place(int(rows[lightness.argmin()])))] if len(rows) else []

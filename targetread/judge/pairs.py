@@ -8,7 +8,6 @@ import numpy as np
 from ..arrays import Floats, Integers, Mask
 from ..color.difference import de76
 from ..color.lab import chroma
-from .ramp import steps
 
 Measured = tuple[float, str]
 """A value, and the patch or place that it comes from. The place may be empty."""
@@ -30,8 +29,9 @@ class Pairs:
     expected: Floats
     measured: Floats
     groups: Mapping[str, Mask]
-    """(n,) for those of "all", "greys", "paper", "solids" and "whites" that apply. The other groups of a limits file
-    follow from these. Limits on a group that is missing are named as not checked."""
+    """(n,) for those of "all", "greys", "paper", "solids", "whites" and "sheet" that apply, and "ramp" if
+    that is not all the greys. The other groups follow from these.
+    Limits on a group that is missing are named as not checked."""
     place: Callable[[int], str]
     """Names the pair with an index."""
     fewest: int = 1
@@ -47,11 +47,15 @@ class Pairs:
     """(n,) the standard deviation of L* within each grey."""
     greyscale: bool = False
     """True for a capture with no colour, to which the limits on colour do not apply."""
+    frame_mm: float = 0.0
+    """The long side of the frame, where it is known."""
 
     def members(self, group: str) -> Mask:
         nothing = np.zeros(len(self.expected), bool)
         if group == "cmy-solids":
             return self.groups.get("solids", nothing) & (chroma(self.expected) > COLORED_CHROMA)
+        if group == "ramp":
+            return self.groups.get("ramp", self.groups.get("greys", nothing))
         if group == "colors":
             return self.groups.get("all", nothing) & (chroma(self.expected) > COLORED_CHROMA).any()
         return self.groups.get(group, nothing)
@@ -79,19 +83,3 @@ class Selection:
 
 def solids_mask(lab: Floats) -> Mask:
     return np.any([de76(lab, solid) <= SOLID_DE76 for solid in SOLIDS], axis=0)
-
-
-def ramp_steps(pairs: Pairs) -> Pairs:
-    """One pair for each step of the greys: the mean of its patches."""
-    greys = np.flatnonzero(pairs.members("greys"))
-    rows = [greys[step] for step in steps(pairs.expected[greys, 0]) if len(step) >= pairs.fewest]
-
-    def means(values: Floats) -> Floats:
-        return np.array([values[step].mean(axis=0) for step in rows]).reshape(len(rows), *values.shape[1:])
-
-    def place(index: int) -> str:
-        others = len(rows[index]) - 1
-        return pairs.place(int(rows[index][0])) + (f" and {others} like it" if others else "")
-
-    noise = None if pairs.noise is None else means(pairs.noise)
-    return Pairs(means(pairs.expected), means(pairs.measured), {"ramp": np.ones(len(rows), bool)}, place, noise=noise)

@@ -5,10 +5,13 @@ import numpy as np
 from ..arrays import Floats, Integers
 
 SAME_STEP = 2.0
-"""Greys within so much L* are one step, as the whites around a ColorChecker SG are."""
+"""Greys within so much L* are one step of the ramp, and count as like whites."""
 
-GAIN_SPAN, LEAST_GAIN_SPAN = 10.0, 7.0
-"""Gain is taken over about 10 L*, so that noise does not rule it. An SG's two lightest steps are 7.5 apart."""
+MIN_GAIN_SPAN = 10.0
+"""Gain is taken between steps at least so much L* apart, so that noise does not rule it."""
+
+RAMPS = {"colorchecker-sg": tuple(f"{column}{row}" for row in (5, 6) for column in "EFGHIJ")}
+"""For a chart on which the standards judge only some of the greys. The SG's others are its border."""
 
 
 def steps(lightness: Floats) -> list[Integers]:
@@ -23,8 +26,8 @@ def steps(lightness: Floats) -> list[Integers]:
 
 
 def gain_spans(lightness: Floats) -> Integers:
-    """(spans, 2) from the steps' (n,) reference L*: each step with the darker one that is nearest to 10 L* below."""
+    """(spans, 2) from the steps' (n,) reference L*: each step with the first that is far enough below it."""
     drops = lightness[:, None] - lightness
-    misfit = np.where(drops >= LEAST_GAIN_SPAN, np.abs(drops - GAIN_SPAN), np.inf)
-    spans = [(step, row.argmin()) for step, row in enumerate(misfit) if np.isfinite(row).any()]
+    enough = np.where(drops >= MIN_GAIN_SPAN, drops, np.inf)
+    spans = [(step, row.argmin()) for step, row in enumerate(enough) if np.isfinite(row).any()]
     return np.array(spans, dtype=int).reshape(-1, 2)

@@ -69,16 +69,23 @@ class Judgement:
         text = f"Not checked, for want of such colours or areas: {'; '.join(self.unchecked)}."
         return (Notice("limits-not-checked", text, limits=list(self.unchecked)),) if self.unchecked else ()
 
+    @property
+    def failed(self) -> list[Check]:
+        """Those that exceed their limit by most come first."""
+        return sorted((check for check in self.checks if not check.passed), key=_excess, reverse=True)
+
     def breach(self, *, placed: bool = True) -> str:
         """A sentence on the limit that is exceeded by most."""
-        failed = [check for check in self.checks if not check.passed]
-        worst = max(failed, key=_excess)
+        failed = self.failed
+        worst = failed[0]
         where = f" ({worst.where})" if worst.where and placed else ""
         more = f"; {len(failed)} limits are exceeded" if len(failed) > 1 else ""
         bound = worst.at_least if worst.at_least is not None and worst.too_low else worst.limit
         usual_digits = FORMULAS[worst.key].digits
         digits = usual_digits if abs(worst.value - bound) >= 10**-usual_digits else 3
-        figures = f"{worst.formula} {worst.value:.{digits}f} against a limit of {worst.allowed}"
+        value = f"{worst.value:.{digits}f}"
+        measured = f"{value} {worst.formula}" if FORMULAS[worst.key].is_unit else f"{worst.formula} {value}"
+        figures = f"{measured} against a limit of {worst.allowed}"
         return f"{worst.name[0].upper()}{worst.name[1:]}{where}: {figures}{more}."
 
 
@@ -94,8 +101,10 @@ def limits_record(limits: Limits | None) -> dict[str, Any]:
 def _excess(check: Check) -> float:
     """How many times its allowance a value is from the ideal."""
     ideal = FORMULAS[check.key].ideal
-    bound = check.at_least if check.at_least is not None and check.too_low else check.limit
-    return abs(check.value - ideal) / max(abs(bound - ideal), 1e-9)
+    bound = check.at_least if check.at_least is not None and check.value < ideal else check.limit
+    if check.at_least and math.isinf(check.limit):
+        return (ideal - check.value) / max(ideal - check.at_least, 1e-9)
+    return (check.value - ideal) / (bound - ideal or 1e-9)
 
 
 def _rank(limit: Limit, value: float) -> int:
@@ -127,13 +136,30 @@ def _candidates(limit: Limit, pairs: Pairs, figures: Figures) -> Sequence[Measur
     return formula.measure(pairs, Selection(limit.statistic, limit.of, limit.lightness))
 
 
+def combined(checks: Sequence[Check], limits: Limits) -> Judgement:
+    """From checks that were made apart: the worst for each limit."""
+    ladder = [*limits.grades, None]
+
+    def badness(check: Check) -> tuple[bool, int, float]:
+        unbounded = math.isinf(check.limit) and not check.at_least
+        return not check.passed, ladder.index(check.grade), check.value if unbounded else _excess(check)
+
+    worst = {check.name: check for check in sorted(checks, key=badness)}
+    kept = tuple(worst[limit.name] for limit in limits.limits if limit.name in worst)
+    unchecked = tuple(limit.name for limit in limits.limits if limit.name not in worst and not limit.optional)
+    if not kept:
+        return Judgement("unjudged", None, (), unchecked)
+    grade = max((check.grade for check in kept), key=ladder.index)
+    return Judgement("pass" if all(check.passed for check in kept) else "fail", grade, kept, unchecked)
+
+
 def judge(pairs: Pairs, limits: Limits, figures: Figures | None = None) -> Judgement:
     """Unjudged when not one limit can be measured."""
     checks, ranks, missed = [], [], []
     names = [*limits.grades, None] if limits.grades else [None, None]
     for limit in limits.limits:
         formula = FORMULAS[limit.formula]
-        if pairs.greyscale and formula.needs_color:
+        if (pairs.greyscale and formula.needs_color) or not limit.frame_mm[0] <= pairs.frame_mm < limit.frame_mm[1]:
             continue
         candidates = _candidates(limit, pairs, figures or {})
         if not candidates:

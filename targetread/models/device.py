@@ -18,7 +18,7 @@ from ..images.metadata.orientation import sensed_shape
 from ..images.page import Source
 from ..images.source import open_source
 from ..images.transparency import require_opaque
-from ..notices import Notice, option
+from ..notices import Notice, if_offered, option
 from .load import as_model
 from .model import Model
 
@@ -59,7 +59,7 @@ class Device:
 
         if image.color == "lab" and self.flat_name:
             cause = "the image is Lab, and a flat field evens out only a device's own values"
-            raise InputError(image.name, cause, f"Leave out {option('flat')}")
+            raise InputError(image.name, cause, if_offered(f"Leave out {option('flat')}"))
         return choose_model(image, self.model, grey=grey)
 
     def gains(self, image: Image | Frame) -> Gains | None:

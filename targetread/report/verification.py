@@ -7,24 +7,32 @@ import numpy as np
 
 from ..judge.captures import Verification
 from ..judge.formulas import FORMULAS, difference
+from ..judge.ramp import RAMPS
 from ..records import Pictures, Record
 from .axes import Axis
+from .edges import edge_details
 from .html import Illustration, Listing, figure
-from .judged import SHIFTS, Details, cast_cells, chosen_for_detail, run_page
+from .judged import SHIFTS, Details, cast_cells, chosen_for_detail, name_of, run_page
 from .patches import arrows, error_map, swatches, tiles_in_place
-from .pictures import shown
+from .pictures import error_colors, shown
 from .plots import HALF, INK_COLORS, LOW, WIDE, Line, line_plot, shift_plot
+from .svg import INK, Drawing
 
 WORST_SHOWN = 10
 STRIP_ASPECT = 3
 """A chart that is so many times as wide as it is high gets the whole width of the page."""
+STRIP_SIZE = (WIDE[0], 170)
+MAX_SHEET_HEIGHT = 620
+MIN_SHEET_RANGE = 6.0  # L* over which a white sheet's colours run at least, so that an even one looks even
+_OF_A_CHART = ("Reference", "Batch (compare with the target)")
 _UNKNOWN = "Not stated"
 _ALONG_GREYS = Axis("Reference L*", (0, 100))
 
 
 def verification_pictures(result: Verification) -> Pictures:
-    """The "overlay", where a chart was read."""
-    return {"overlay": result._picture} if result._picture else {}
+    """An "overlay-CHART" for each chart, and the "frame" if it has edges. Those of `frames` begin "1-", "2-"."""
+    numbered = enumerate(result.frames, 1)
+    return {**result._pictures, **{f"{n}-{key}": one for n, frame in numbered for key, one in frame._pictures.items()}}
 
 
 def verification_page(records: Sequence[Record], pictures_of: Callable[[int], Pictures]) -> str:
@@ -67,17 +75,56 @@ def _audit_tables(records: Sequence[Record]) -> list[Listing]:
 
 
 def capture_details(capture: Record, pictures: Pictures) -> Details:
-    strip = capture["strip"]
-    used = [patch for patch in capture["patches"] if patch["de00"] is not None]
+    facts = [("Grade", capture["grade"] or "")]
+    if capture["cast"]:
+        greys = any(patch["grey"] for patch in capture["patches"])
+        facts.append(("ΔE00", f"Mean {capture['mean_de00']:.2f}, largest {capture['max_de00']:.2f}"))
+        facts.append(("Greys" if greys else "Cast", "ΔL* {}, Δa* {}, Δb* {}".format(*cast_cells(capture["cast"]))))
+    parts = _frame_parts(capture, pictures) if capture["frames"] else _parts(capture, pictures)
+    facts += [fact for part in parts for fact in part[0]]
+    facts.append(("Resolution (true)", capture["true_ppi"] and f"{capture['true_ppi']:.1f} ppi"))
+    audit = _audit_facts(capture["audit"])
+    facts += [(name, value) for name, value in audit.items() if capture["cast"] or name not in _OF_A_CHART]
+    return facts, [plot for part in parts for plot in part[1]], [table for part in parts for table in part[2]]
+
+
+def _parts(capture: Record, pictures: Pictures) -> list[Details]:
+    """One for each chart, for the edges, and for a white sheet."""
+    charts = list(dict.fromkeys(patch["chart"] for patch in capture["patches"]))
+    parts = [_titled(_chart_details(capture, chart, pictures), chart if len(charts) > 1 else "") for chart in charts]
+    if capture["edges"]:
+        parts.append(edge_details(capture, pictures))
+    if capture["evenness"]:
+        parts.append(_sheet_details(capture["evenness"]))
+    return parts
+
+
+def _frame_parts(whole: Record, pictures: Pictures) -> list[Details]:
+    rows, parts = [], []
+    for number, frame in enumerate(whole["frames"], 1):
+        own = {key.removeprefix(f"{number}-"): one for key, one in pictures.items() if key.startswith(f"{number}-")}
+        parts += [_titled(part, name_of(frame)) for part in _parts(frame, own)]
+        captured = (frame["audit"] or {}).get("date") or _UNKNOWN
+        rows.append([name_of(frame), captured, ", ".join(frame["judged"]), frame["grade"] or ""])
+    return [([], [], [("The frames", ["File", "Captured", "Judged on", "Grade"], rows, 4)]), *parts]
+
+
+def _titled(part: Details, name: str) -> Details:
+    """With the name of its chart or file after each title."""
+    if not name:
+        return part
+    facts, plots, tables = part
+    plots = [(address, f"{title} ({name})", caption, wide) for address, title, caption, wide in plots]
+    return facts, plots, [(f"{title} ({name})", header, rows, words) for title, header, rows, words in tables]
+
+
+def _chart_details(capture: Record, chart: str, pictures: Pictures) -> Details:
+    patches = [patch for patch in capture["patches"] if patch["chart"] == chart]
+    used = [patch for patch in patches if patch["de00"] is not None]
     greys = sorted((patch for patch in used if patch["grey"]), key=lambda patch: -patch["reference"][0])
-    facts = [
-        ("Grade", capture["grade"] or ""),
-        ("ΔE00", f"Mean {capture['mean_de00']:.2f}, largest {capture['max_de00']:.2f}"),
-        ("Greys" if greys else "Cast", "ΔL* {}, Δa* {}, Δb* {}".format(*cast_cells(capture["cast"]))),
-        ("Chart", f"{capture['chart']}, {len(used)} of {len(capture['patches'])} patches used"),
-        *_audit_facts(capture["audit"]).items(),
-    ]
-    plots = _chart_plots(capture["patches"])
+    greys = [patch for patch in greys if patch["id"] in RAMPS.get(chart, [patch["id"]])]
+    strip = capture["strip"]
+    plots = _chart_plots(patches)
     tables = [_patch_table("The worst patches", sorted(used, key=lambda patch: -patch["de00"])[:WORST_SHOWN])]
     if greys:
         plots += _grey_plots(greys, () if strip else capture["checks"])
@@ -87,10 +134,25 @@ def capture_details(capture: Record, pictures: Pictures) -> Details:
             caption = "From colour, not from density. The dashed lines are the reference's."
             plots.append((_dot_gain_plot(strip["tints"]), "Dot gain", caption, True))
     elif greys:
-        tables.append(_patch_table("The greys", greys, noise=True))
-    if "overlay" in pictures:
-        plots.append((shown(pictures["overlay"]), "What was read", "", True))
-    return facts, plots, tables
+        tables = [*(tables if len(greys) < len(used) else []), _patch_table("The greys", greys, noise=True)]
+    if overlay := pictures.get(f"overlay-{chart}"):
+        plots.append((shown(overlay), "What was read", "", True))
+    return [("Chart", f"{chart}, {len(used)} of {len(patches)} patches used")], plots, tables
+
+
+def _sheet_details(evenness: Record) -> Details:
+    """Each zone is darker the further it falls below the lightest."""
+    lightness = np.array(evenness["lightness"])
+    side = min(WIDE[0] / lightness.shape[1], MAX_SHEET_HEIGHT / lightness.shape[0])
+    drawing = Drawing((WIDE[0], round(side * len(lightness))))
+    shares = (lightness.max() - lightness) / max(np.ptp(lightness), MIN_SHEET_RANGE)
+    for (row, column), value in np.ndenumerate(lightness):
+        color = "#" + error_colors(shares[row, column]).tobytes().hex()
+        drawing.box(column * side, row * side, side - 1, side - 1, color)
+        ink = "#ffffff" if shares[row, column] > 0.45 else INK
+        drawing.text((column + 0.5) * side, (row + 0.5) * side, f"{value:.1f}", fill=ink)
+    facts = [("White sheet", f"L* {lightness.min():.1f} to {lightness.max():.1f}")]
+    return facts, [(drawing.address(), "The white sheet", "L* across the frame.", True)], []
 
 
 def _column(patches: Sequence[Record], key: str) -> np.ndarray:
@@ -102,10 +164,12 @@ def _chart_plots(patches: Sequence[Record]) -> list[Illustration]:
     used = np.isfinite(errors)
     reference, measured = _column(patches, "reference")[used], _column(patches, "lab")[used]
     width, height = np.ptp(tiles, axis=(0, 1))
-    wide = bool(width > STRIP_ASPECT * height)
-    size = (WIDE[0], round(60 + 800 * height / width)) if wide else HALF
+    wide = bool(max(width, height) > STRIP_ASPECT * min(width, height))
+    size = STRIP_SIZE if wide else HALF
+    if wide:
+        tiles = _stretched(tiles)
     halves = "Upper left the reference, lower right as measured."
-    crossed = "As placed in the image." + ("" if used.all() else " Crossed patches were left out.")
+    crossed = ("" if wide else "As placed in the image.") + ("" if used.all() else " Crossed patches were left out.")
     plots = [
         (swatches(tiles[used], reference, measured, size), "Reference beside measured", halves, wide),
         (error_map(tiles, errors, size), "Colour error", crossed, wide),
@@ -114,6 +178,15 @@ def _chart_plots(patches: Sequence[Record]) -> list[Illustration]:
         caption = "From the reference to the measured colour."
         plots.append((arrows(reference, measured), "Errors in hue and chroma", caption, False))
     return plots
+
+
+def _stretched(tiles: np.ndarray) -> np.ndarray:
+    """A strip's (n, 4, 2) tiles laid level, with its first patch on the left, and high enough to be seen."""
+    centers = tiles.mean(axis=1)
+    along = np.linalg.svd(centers - centers.mean(axis=0), full_matrices=False)[2][0]
+    along *= np.sign(along @ (centers[-1] - centers[0])) or 1
+    level = tiles @ np.array([along, along[::-1] * [-1, 1]]).T
+    return level / np.ptp(level, axis=(0, 1)) * STRIP_SIZE
 
 
 def _grey_plots(greys: Sequence[Record], checks: Sequence[Record]) -> Iterator[Illustration]:

@@ -22,9 +22,10 @@ from .light import light_notices
 from .patches import SAMPLED_SHARE, Samples, sample_patches
 
 MIN_PIXELS = 25  # with fewer, noise and the neighbours' blur show in the mean
+NEAR_ZERO = 0.02  # of full scale: the mean of a channel that is clipped at zero, with the noise above it
 
 ADVICE: dict[Flag, str] = {
-    "clipped": "clipped. Fits keep such patches, but colours there cannot be told apart: use less exposure or contrast",
+    "clipped": "clipped. Fits keep such patches, but colours there cannot be told apart",
     "glare": "washed out by glare. Fits leave such patches out; move the light or tilt the chart",
     "covered": "covered or of the wrong colour. Fits leave such patches out",
     "dirty": "dirty. Only the clean part was averaged; clean the chart and the glass",
@@ -63,7 +64,8 @@ def read_page(image: Image, placement: Placement, xyz: Floats, measured: bool, p
     spoiled, unexplained = faults(samples, rgb, due, at_limit, around, measured)
     flagged: dict[Flag, Mask] = {"clipped": at_limit, **spoiled, "small": samples.area_px < MIN_PIXELS}
 
-    listed = [(f"patches-{flag}", names[rows][mask & known], ADVICE[flag]) for flag, mask in flagged.items()]
+    advice = ADVICE | {"clipped": f"{ADVICE['clipped']}: {_against_clipping(samples.mean[at_limit & known] / top)}"}
+    listed = [(f"patches-{flag}", names[rows][mask & known], advice[flag]) for flag, mask in flagged.items()]
     listed.append(("colors-differ", names[rows][unexplained], UNEXPLAINED))
     listed.append(("patches-outside", names[real & ~in_frame], "outside the frame, and left out"))
     notes = [_about_patches(*entry) for entry in listed if len(entry[1])]
@@ -91,6 +93,17 @@ def read_page(image: Image, placement: Placement, xyz: Floats, measured: bool, p
     if placement.mirrored:
         notes.append(Notice("mirrored", "the chart is mirrored, and was read accordingly."))
     return replace(readings, warnings=tuple(note.about(image.name) for note in (*notes, *place_notices)))
+
+
+def _against_clipping(rgb: Floats) -> str:
+    """From the clipped patches' (n, 3) values."""
+    at_zero = rgb.min(axis=1) < NEAR_ZERO
+    at_top = ~at_zero | (rgb.max(axis=1) > 1 - NEAR_ZERO)
+    if at_zero.any() and at_top.any():
+        return "both ends are cut off, so use less contrast or saturation"
+    if at_top.any():
+        return "use less exposure"
+    return "they are cut off at zero, so lower the black point, or use less contrast or a wider colour space"
 
 
 def _shown_slope(around: Surroundings, samples: Samples, outlines: Floats) -> Floats | None:

@@ -9,7 +9,7 @@ from ..images.load import ImageSource
 from ..records import Pictures, Record
 from ..report.rows import Table
 
-MODULES = {"inspect": ".inspect", "verify": ".verify", "measure": ".measure.run"}
+MODULES = {"inspect": ".inspect", "verify": ".verify", "sharpness": ".sharpness", "measure": ".measure.run"}
 """Where each command's `KIND` stands. It is imported when needed, since each loads what the others do without."""
 
 

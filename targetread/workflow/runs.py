@@ -41,6 +41,8 @@ class Run:
         self._kind = kind_named(options._command)
         self._given = list(vars(options).values())
         self._sources = gather(images, self._given, [getattr(options, name) for name in self._kind.aids])
+        # Images that are judged together are one step, with one result.
+        self._steps: list[Any] = [self._sources] if getattr(options, "together", False) else self._sources
         self._work: Callable[[ImageSource], Any] | None = None
         self._results: list[Any] = []
         self._cancelled = threading.Event()
@@ -52,7 +54,7 @@ class Run:
     @property
     def total(self) -> int:
         """How many results a whole run gives."""
-        return len(self._sources)
+        return len(self._steps)
 
     @property
     def results(self) -> tuple[Any, ...]:
@@ -71,7 +73,7 @@ class Run:
         done = len(self._results)
         if done == self.total or self._cancelled.is_set():
             raise StopIteration
-        source = self._sources[done]
+        source = self._steps[done]
         self._work = self._work or self._kind.among(self._kind.prepare(self._options, source), self._sources)
         result = attempt(self._work, self._kind.refused, source)
         if not done:

@@ -32,7 +32,9 @@ def test_a_pdf_among_the_samples_is_pointed_to_master(cli, samples):
 
 
 def test_a_capture_that_fails_without_a_model_is_pointed_to_one(cli, samples):
-    verdict, scope, step, *_ = cli("verify", samples / "scan.tif", samples / "reference.it8").stdout.splitlines()
+    verdict, scope, _reason, step, *_ = cli(
+        "verify", samples / "scan.tif", samples / "reference.it8"
+    ).stdout.splitlines()
     assert verdict.startswith("FAIL") and scope.startswith("Judged: ")
     assert step.startswith("Next: ") and "--model" in step
 

@@ -2,7 +2,7 @@ import cv2
 import numpy as np
 import pytest
 
-from support.edges import DARK, LIGHT, Blur, add_rectangle, one_edge, square, stored
+from simulator.edges import DARK, LIGHT, Blur, add_rectangle, one_edge, square, stored
 from targetread.edges.find import measure_edges
 from targetread.edges.focus import blur_of_chart
 from targetread.edges.frame import Frame

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from support.edges import DARK, LIGHT, Blur, one_edge, stored
+from simulator.edges import DARK, LIGHT, Blur, one_edge, stored
 from targetread.edges.find import measure_edges
 from targetread.edges.frame import Frame
 from targetread.images.load import as_image

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import targetread as tr
+from support.judging import verified_chart
 from targetread.charts.builtin import builtin_layout
 from targetread.color.lab import D50, lab_to_xyz
-from targetread.judge.captures import judge_chart
 from targetread.judge.limits import load_limits
 from targetread.models.stages import LabToXyz
 
@@ -22,7 +22,7 @@ def chart(shifts=None, covered=()):
 
 
 def judged(readings, limits="fadgi"):
-    return judge_chart("chart", readings, AS_LAB, load_limits(limits))
+    return verified_chart(readings, AS_LAB, load_limits(limits))
 
 
 def test_white_balance_and_tone_come_from_the_greys():

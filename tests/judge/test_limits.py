@@ -91,19 +91,27 @@ NONE = math.inf
 PUBLISHED = {
     "fadgi": (
         "3 stars",
-        [(2, 3.5, 5, 6.5), (4, 7, 10, 13), (2, 4, 6, 8), (1.5, 3, 4.5, 6), (1, 2, 3, 4), (1, 3, 5, 8), *FADGI_GAIN],
+        [
+            *[(2, 3.5, 5, 6.5), (4, 7, 10, 13), (2, 4, 6, 8), (1.5, 3, 4.5, 6), (1, 2, 3, 4), (1, 3, 5, 8)],
+            *[*FADGI_GAIN, (2, 4, 6, 8), (90, 80, 70, 60), (65, 75, 85, 95), (45, 40, 35, 30)],
+            *[(0.2, 0.3, 0.4, 0.5), (1.02, 1.05, 1.1, 1.15), (0.33, 0.5, 0.8, 1.2), (1, 2, 3, 5)],
+        ],
     ),
     "fadgi-transparency": ("3 stars", [(1.5, 2.75, 4, 5.25)] * 2),
     "metamorfoze": (
         "Light",
         [
-            *[(3, 4, NONE), (7, 14, NONE), (3, 3, 5), (2, 2, 4), (1.6, 1.6, 2), (1.1,) * 3, (0.8,) * 3],
-            *[(3, NONE, NONE), (2, NONE, NONE), (1.6, NONE, NONE)],
+            *[(3, 4, NONE), (7, 14, NONE), (3, 3, 5), (2, 2, 4), (1.6, 1.6, 2)],
+            *[(1.1,) * 3, (0.8,) * 3, (1.4,) * 3, (0.6,) * 3],
+            *[(3, 3, NONE), (2, 2, NONE), (1.6, 1.6, NONE), (1.4, 1.4, NONE), (0.6, 0.6, 0)],
+            *[(3, NONE, NONE), (2, NONE, NONE), (1.6, NONE, NONE), (1.4, NONE, NONE), (0.6, 0, 0)],
+            *[(3, 3, 5), (4, 4, 5), (5,) * 3, (6,) * 3, (3, 3, 5)],
+            *[(85,) * 3, (38.25,) * 3, (1.05,) * 3, (0.35, 0.5, 0.5), (2,) * 3],
         ],
     ),
     "iso-19264": (
         "B",
-        [(4, 5, 5), (10, 15, 15), (3, 4, 5), (2, 3, 4), (1.6, 2, 2.2), *(row[:3] for row in FADGI_GAIN)],
+        [(4, 5, 5), (10, 15, 15), (3, 4, 5), (2, 3, 4), (1.6, 2, 2.2), *(row[:3] for row in FADGI_GAIN), (85, 80, 70)],
     ),
     "iso-12647-7": (None, [(2.5,), (5,), (3,), (3,), (2,), (3.5,), (2.5,)]),
     "iso-12647-7-chart": (None, [(2.5,), (5,), (3,), (3,), (2,), (3.5,), (2.5,)]),
@@ -115,7 +123,9 @@ PUBLISHED = {
 def test_a_standards_set_has_its_published_figures(name):
     limits = load_limits(name)
     required = limits.grades[limits.required] if limits.grades else None
-    figures = [bound for limit in limits.limits for bound in (limit.at_most, limit.at_least) if bound]
+    figures = [
+        bound for limit in limits.limits for bound in (limit.at_most, limit.at_least) if min(bound, default=NONE) < NONE
+    ]
     assert (required, figures) == PUBLISHED[name]
 
 

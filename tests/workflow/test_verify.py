@@ -87,7 +87,7 @@ def test_a_run_keeps_its_record_and_plots_drift_by_date(cli, tmp_path):
     outputs = "--csv", tmp_path / "run.csv", "--report", tmp_path / "run.html"
     outcome = cli("verify", tmp_path, "--corners", ",".join(map(str, CORNERS)), "--chart", "colorchecker24", *outputs)
     assert outcome.status == 0
-    assert "Not judged: uniformity, sharpness" in "".join(outcome.stdout.splitlines()[:3])
+    assert "not judged: sharpness, uniformity" in outcome.stdout.splitlines()[0]
     assert outcome.stderr.count("letter.pdf") == 1
     row = rows_of(tmp_path / "run.csv")[1]
     facts = [row[name] for name in ("date", "device", "depth", "version")]

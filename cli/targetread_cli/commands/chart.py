@@ -12,6 +12,11 @@ from .. import console
 from ..options import Json
 
 USUAL_PATCH_MM = 10.0
+SURROUND_USE = "Print it, scan it with the chart's settings, and give that scan to `profile --surround`."
+EDGES_USE = (
+    "Print it, capture it without clipping, and give that to `sharpness`. An office printer's own edges serve up to "
+    "about 300 ppi."
+)
 
 
 def _levels(text: str) -> list[int]:
@@ -21,18 +26,22 @@ def _levels(text: str) -> list[int]:
         raise tr.UsageError("--levels", f"{text!r} is not a list of whole numbers", "Write it as 0,128,255") from None
 
 
-def _say_page(pdf: Path, tiff: Path, *, as_json: bool) -> None:
+def _say_page(files: tuple[Path, Path], purpose: str, use: str, *, as_json: bool) -> None:
+    pdf, tiff = files
     if as_json:
         console.say_json({"pdf": pdf, "tiffs": [tiff]})
         return
-    console.say(f"Made the page for the surround: {pdf} (the same as TIFF: {tiff})")
-    console.say("Print it, scan it with the chart's settings, and give that scan to `profile --surround`.")
+    console.say(f"Made the page for {purpose}: {pdf} (the same as TIFF: {tiff})")
+    console.say(use)
 
 
 def run(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="NAME", help="How the files' names begin.")],
     surround: Annotated[
         bool, typer.Option("--surround", help="Instead, the page that measures a flatbed's re-reflected light.")
+    ] = False,
+    edges: Annotated[
+        bool, typer.Option("--edges", help="Instead, a page of slanted squares that measures sharpness.")
     ] = False,
     lattice: Annotated[
         int | None, typer.Option(metavar="N", help="An RGB lattice of 27, 64, 125, 216, 343, 512 or 1331 patches.")
@@ -55,11 +64,16 @@ def run(
       targetread read page1.tif page2.tif --chart mychart.layout.json -o print.ti3
       targetread chart --surround -o holes
     """
+    if surround and edges:
+        raise tr.UsageError("--edges", "its page is another than that of --surround", "Make one at a time")
+    if (surround or edges) and (lattice, levels, colors, patch_mm) != (None, None, None, USUAL_PATCH_MM):
+        remedy = "Leave out --lattice, --levels, --colors and --patch-mm"
+        raise tr.UsageError("--edges" if edges else "--surround", "its page has no patches", remedy)
     if surround:
-        if (lattice, levels, colors, patch_mm) != (None, None, None, USUAL_PATCH_MM):
-            remedy = "Leave out --lattice, --levels, --colors and --patch-mm"
-            raise tr.UsageError("--surround", "its page has no patches", remedy)
-        _say_page(*tr.make_surround_page(output, paper=paper), as_json=as_json)
+        _say_page(tr.make_surround_page(output, paper=paper), "the surround", SURROUND_USE, as_json=as_json)
+        return
+    if edges:
+        _say_page(tr.make_edges_page(output, paper=paper), "sharpness", EDGES_USE, as_json=as_json)
         return
     chosen = None if levels is None else _levels(levels)
     files = tr.make_chart(output, lattice=lattice, levels=chosen, colors=colors, paper=paper, patch_mm=patch_mm)

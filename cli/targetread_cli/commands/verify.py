@@ -10,8 +10,8 @@ import typer
 import targetread as tr
 
 from .. import console, judging, running
-from ..judging import CopyLimits, Csv, DeviceModel
-from ..options import Chart, Corners, Edition, Flat, Json, Report, Verbose
+from ..judging import CopyLimits, Csv, DeviceModel, EdgeBoxes
+from ..options import Corners, Edition, Flat, Json, Report, Verbose
 
 MIDTONES = (25, 80)
 """The tints whose dot gain a press is steered by, in percent. The report and the JSON have them all."""
@@ -37,7 +37,22 @@ def run(
     report: Report = None,
     csv: Csv = None,
     patches: Annotated[bool, typer.Option("--patches", help="Give every patch, in --csv and --json.")] = False,
-    chart: Chart = None,
+    chart: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME|FILE",
+            help="A strip (golden-thread, q13-grey, q13-color), any other chart as for `read`, or white-sheet for a "
+            "blank sheet that fills the frame. Repeatable.",
+        ),
+    ] = None,
+    together: Annotated[
+        bool, typer.Option("--together", help="Give one grade to all the frames, such as chart, edges and white sheet.")
+    ] = False,
+    edge: EdgeBoxes = None,
+    chart_width: Annotated[
+        float | None,
+        typer.Option(metavar="MM", help="From the first to the last patch's centre in the first row, to judge scale."),
+    ] = None,
     corners: Corners = None,
     flat: Flat = None,
     edition: Edition = None,
@@ -47,12 +62,14 @@ def run(
 ) -> None:
     """Grade captures of a chart, or a printed control strip.
 
-    A capture is judged on colour, white balance, tone and noise. Exit status: 0 pass, 1 fail, 3 unjudged.
+    A chart shows colour, white balance, tone and noise; slanted edges show sharpness and registration; a white sheet
+    shows uniformity. Exit status: 0 pass, 1 fail, 3 unjudged.
 
     \b
     Example:
       targetread verify today.tif R041110.it8 --model scanner.json
       targetread verify daily/ R041110.it8 --limits metamorfoze --csv daily.csv --report daily.html
+      targetread verify chart.tif edges.tif white.tif --together --report today.html
       targetread verify proof.tif FOGRA39_MW3.txt --model scanner.json --limits iso-12647-7
     """
     last = inputs[-1]
@@ -78,13 +95,17 @@ def run(
         flat=flat,
         edition=edition,
         patches=patches,
+        edge=[box.split(",") for box in edge] if edge else None,
+        chart_width=chart_width,
+        together=together,
     )
     captures = tr.Run(inputs[:-1] if reference else inputs, options)
     running.drive(captures, "Verifying", None if json else say_row, csv, report)
     if json:
         record = captures.to_record(console.wording)
         for capture in () if patches else record["captures"]:
-            del capture["patches"]
+            for one in (capture, *capture["frames"]):
+                del one["patches"]
         console.say_json(record)
     else:
         judging.say_outcome(captures, report)
