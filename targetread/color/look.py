@@ -18,9 +18,13 @@ LookName = Literal["natural"]
 SHOULDER = 0.5
 """Of white, or L* 76. Lighter colours are compressed."""
 TOE = 0.06
-"""Of white, or L* 30. Darker colours are lifted, but only under a model whose black lies outside the space."""
+"""Of white, or L* 30. Darker colours are lifted where the model takes black out of the space, or are deep blue."""
+MIN_BLUE_LUMINANCE = 0.33
+"""Of a shadow's blue channel. A camera's matrix has a blue glow take light from a wall, and so draws a dark ring."""
+PALE_BLUE = (0.45, 1.0, 1.0)
+"""The linear values that make up that luminance. Grey would turn blue to violet."""
 MIN_LEVEL_SHARE = 0.25
-"""Of a colour's largest channel. A blue lamp's luminance may be negative, and with half of this it has a dark ring."""
+"""Of a colour's largest channel. A blue lamp has hardly any luminance, and yet must brighten toward its core."""
 VIVID_SHOULDER = 0.75
 """Of white, in a colour's largest channel. Above it a vivid colour is held back, or a lamp would pale within a stop."""
 SAFE_REACH = 0.85
@@ -82,6 +86,11 @@ class Look:
         """(3,) of the space's primaries."""
         return self.space.matrix[1] / 100
 
+    @property
+    def pale_blue(self) -> Floats:
+        """(3,) with a luminance of 1."""
+        return np.array(PALE_BLUE) / (self.luminances @ PALE_BLUE)
+
     @cached_property
     def to_cones(self) -> Floats:
         """(3, 3): `linear @ to_cones`, which is 1 in each cone for white."""
@@ -97,6 +106,8 @@ class Look:
         """The colours after the toe and the shoulder, and the (..., 1) grey of each one's level."""
         depth = np.clip((TOE - linear @ self.luminances) * self.toe_slope, 0, 1)
         linear = linear + depth[..., None] ** 2 * self.lift
+        least = TOE * _eased(MIN_BLUE_LUMINANCE * linear[..., 2] / TOE, 1)
+        linear = linear + np.maximum(least - linear @ self.luminances, 0)[..., None] * self.pale_blue
         level = np.maximum(linear @ self.luminances, MIN_LEVEL_SHARE * linear.max(axis=-1))[..., None]
         largest = np.maximum(linear.max(axis=-1, keepdims=True), VIVID_SHOULDER)
         saturation = np.maximum(1 - level / largest, 0)

@@ -8,7 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from ..color.look import MIN_CONE_SHARE, MIN_LEVEL_SHARE, SAFE_REACH, SHOULDER, TINY, TOE, VIVID_SHOULDER
+from ..color.look import (
+    MIN_BLUE_LUMINANCE,
+    MIN_CONE_SHARE,
+    MIN_LEVEL_SHARE,
+    SAFE_REACH,
+    SHOULDER,
+    TINY,
+    TOE,
+    VIVID_SHOULDER,
+)
 from .layout import BLOCK, LEVELS, NUMBER, WEIGHTS
 from .scalars import greater, inlined, lesser, three
 
@@ -102,6 +111,7 @@ def _eased(excess: Any, bend: Any) -> Any:
 def tone(work: Any, numbers: Any) -> None:
     """The toe and the shoulder. Each pixel's level is noted."""
     luminances = three(numbers, NUMBER.luminances)
+    pale = three(numbers, NUMBER.pale_blue)
     lift, toe_slope, bend = three(numbers, NUMBER.lift), numbers[NUMBER.toe_slope], numbers[NUMBER.bend]
     for i in range(BLOCK):
         x, y, z = work[i], work[BLOCK + i], work[2 * BLOCK + i]
@@ -109,6 +119,8 @@ def tone(work: Any, numbers: Any) -> None:
         depth = lesser(greater((f32(TOE) - luminance) * toe_slope, f32(0)), f32(1))
         x, y, z = x + depth * depth * lift[0], y + depth * depth * lift[1], z + depth * depth * lift[2]
         luminance = x * luminances[0] + y * luminances[1] + z * luminances[2]
+        added = greater(f32(TOE) * _eased(f32(MIN_BLUE_LUMINANCE / TOE) * z, f32(1)) - luminance, f32(0))
+        x, y, z, luminance = x + added * pale[0], y + added * pale[1], z + added * pale[2], luminance + added
         level = greater(luminance, f32(MIN_LEVEL_SHARE) * greater(greater(x, y), z))
         largest = greater(greater(x, y), greater(z, f32(VIVID_SHOULDER)))
         saturation, excess = greater(f32(1) - level / largest, f32(0)), largest - f32(VIVID_SHOULDER)

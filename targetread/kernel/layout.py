@@ -42,6 +42,7 @@ class Numbers(NamedTuple):
     luminances: Any
     lift: Any
     toe_slope: Any
+    pale_blue: Any
     bend: Any
     to_cones: Any
     from_cones: Any
@@ -69,6 +70,7 @@ _SIZES = Numbers(
     luminances=3,
     lift=3,
     toe_slope=1,
+    pale_blue=3,
     bend=1,
     to_cones=9,
     from_cones=9,

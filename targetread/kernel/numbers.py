@@ -30,11 +30,12 @@ def _of_highlights(highlights: Highlights | None, output: Encoding, full_scale: 
 
 def _of_look(look: Look | None) -> dict[str, Any]:
     if look is None:
-        return {"luminances": 0, "lift": 0, "toe_slope": 0, "bend": 0, "to_cones": 0, "from_cones": 0}
+        return {"luminances": 0, "lift": 0, "toe_slope": 0, "pale_blue": 0, "bend": 0, "to_cones": 0, "from_cones": 0}
     return {
         "luminances": look.luminances,
         "lift": look.lift,
         "toe_slope": look.toe_slope,
+        "pale_blue": look.pale_blue,
         "bend": look.bend,
         "to_cones": look.to_cones,
         "from_cones": np.linalg.inv(look.to_cones),

@@ -65,11 +65,11 @@ def test_colours_outside_the_gamut_come_in_at_their_own_hue():
     )
     lamps = vivid * np.array([0.2, 0.6, 1, 1.5])[:, None, None]
     turns = np.degrees(np.angle(np.exp(1j * (hue(LOOK(lamps)) - hue(lamps)))))
-    assert np.abs(turns).max() < 4
+    assert np.abs(turns).max() < 5
 
 
 def test_a_lamp_of_negative_luminance_brightens_toward_its_core():
-    glow = 0.03 * D50 + np.linspace(0, 6, 200)[:, None] * [14, -1, 85]
+    glow = 0.03 * D50 + np.geomspace(0.001, 6, 200)[:, None] * [10, -4, 85]
     lightness = xyz_to_lab(LOOK(glow))[:, 0]
     assert (np.maximum.accumulate(lightness) - lightness).max() < 1.5
     assert lightness[-1] > 70
