@@ -248,6 +248,7 @@ def _try(options: RunOptions) -> None:
     """Raise what the first file would raise, while the user is still there to see it."""
     if getattr(options, "_command", None) not in settings.COMMANDS:
         raise UsageError("", f"a {type(options).__name__} holds no options of a job", "Give such as InspectOptions")
-    if getattr(options, "together", False):
-        raise UsageError(option("together"), "a job takes file after file", "Leave it out")
+    for name in ("together", "carry_chart"):
+        if getattr(options, name, False):
+            raise UsageError(option(name), "a job takes file after file", "Leave it out")
     settings.kind_of_job(options._command).prepare(options, None)

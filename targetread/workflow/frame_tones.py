@@ -58,9 +58,14 @@ def _crushed(model: Model, rgb: Floats, shown_lightness: Floats) -> tuple[Notice
     return (Notice("crushed-blacks", text, share=share),)
 
 
-def picture_model(fitter: FrameFitter, fit: FrameFit, image: Image) -> Model:
-    """The model for a frame that is to be written. It warns if it will blow out or crush much of the frame."""
+def picture_model(fitter: FrameFitter, fit: FrameFit, image: Image, *, eased: bool) -> Model:
+    """The model for a frame that is to be written. It warns if it will blow out or crush much of the frame.
+
+    A frame that is `eased` by a look loses neither end.
+    """
     model = fit.model.with_chart_white() if fitter.chart_white else fit.model
+    if eased:
+        return model
     step = max(1, round(np.sqrt(image.pixels[..., 0].size / SAMPLES)))
     rgb = image.pixels[::step, ::step, :3] / image.full_scale
     # What the sensor clipped was blown before, so it counts as black here.

@@ -55,6 +55,14 @@ def test_a_mask_is_never_guessed(trial):
     assert all(one.error for one in tr.measure([trial / "photos", noise()], mask=trial / "photos"))
 
 
+def test_a_mask_that_arrives_during_a_run_is_found(trial):
+    late = (trial / "masks" / "A2.png").rename(trial / "late.png")
+    run = tr.Run(trial / "photos", tr.MeasureOptions(mask=trial / "masks"))
+    next(run)
+    late.rename(trial / "masks" / "A2.png")
+    assert not next(run).error
+
+
 def test_masks_may_lie_in_a_folder_among_the_photos(trial):
     masks = (trial / "masks").rename(trial / "photos" / "masks")
     assert [one.error for one in tr.measure(trial / "photos", mask=masks)] == [""] * 3

@@ -101,7 +101,7 @@ class Job:
 
         image = read_image(source)
         fit = self.shoot.fit(order.frame, image) if self.shoot else fitter.fit(image)
-        return fit, picture_model(fitter, fit, image)
+        return fit, picture_model(fitter, fit, image, eased=self.settings.look is not None)
 
     def __call__(self, order: Order, threads: int = 1, progress: Callable[[float], None] = lambda _: None) -> Outcome:
         """The result's `output` is a temporary name, for the journal to put in place.

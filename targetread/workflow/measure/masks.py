@@ -2,15 +2,14 @@
 
 import os
 import unicodedata
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable
 from pathlib import Path
 
 from ...errors import InputError
 from ...files import real_path
 from ...images.image import Image
 from ...images.load import ImageSource
-from ...images.walk import find_images
+from ...images.walk import is_taken, walk_files
 from ...notices import first_few, option
 
 
@@ -19,18 +18,20 @@ def _keys(names: Iterable[str]) -> tuple[str, ...]:
     return tuple(unicodedata.normalize("NFC", name).casefold() for name in names)
 
 
-@dataclass(frozen=True)
 class MaskFolder:
-    folder: Path
-    masks: Mapping[tuple[str, ...], list[Path]]
-    """By their subfolders and their name without its suffix."""
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._masks: dict[tuple[str, ...], list[Path]] = {}
+        """By their subfolders and their name without its suffix."""
 
-    @classmethod
-    def of(cls, folder: Path) -> "MaskFolder":
-        masks: dict[tuple[str, ...], list[Path]] = {}
-        for path in find_images(folder):
-            masks.setdefault(_keys(path.relative_to(folder).with_suffix("").parts), []).append(path)
-        return cls(folder, masks)
+    def _listed(self, names: tuple[str, ...]) -> list[Path]:
+        tails = (names[start:] for start in range(len(names)))
+        return next((self._masks[tail] for tail in tails if tail in self._masks), [])
+
+    def _list(self) -> None:
+        self._masks = {}
+        for path in filter(is_taken, walk_files(self.folder)):
+            self._masks.setdefault(_keys(path.relative_to(self.folder).with_suffix("").parts), []).append(path)
 
     def mask_for(self, source: ImageSource) -> Path:
         """The mask of the photo's name. One in subfolders that are named as the photo's own comes first."""
@@ -38,7 +39,9 @@ class MaskFolder:
             raise InputError("", "an array has no name to find its mask by", f"Give its own {option('mask')}")
         photo = Path(os.path.abspath(source.name if isinstance(source, Image) else source))  # noqa: PTH100 (no links)
         names = _keys([*photo.parent.parts, photo.stem])
-        found = next((self.masks[names[start:]] for start in range(len(names)) if names[start:] in self.masks), [])
+        if len(self._listed(names)) != 1:  # in a watched folder, masks arrive with their photos
+            self._list()
+        found = self._listed(names)
         if not found:
             raise InputError(
                 "", f"it has no mask in {self.folder}", "Save one there under the photo's name, as PNG or TIFF"

@@ -112,7 +112,7 @@ def choose_regions(regions: Mapping[str, ArrayLike] | None, mask: object) -> Rec
         raise UsageError("", cause, f"Give either {option('regions')} or {option('mask')}")
     if regions is None:
         several = isinstance(mask, str | os.PathLike) and is_folder(mask)
-        return MaskFolder.of(Path(str(mask))) if several else labels_of(mask)
+        return MaskFolder(Path(str(mask))) if several else labels_of(mask)
     if not isinstance(regions, Mapping) or not regions:
         raise UsageError("", "the regions have no names", 'Give them as {"name": (left, top, width, height)}')
     return Rectangles(tuple(map(str, regions)), tuple(_box(name, box) for name, box in regions.items()))
