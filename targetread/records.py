@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from typing import Any
 
+from .display import record_html, short_text
 from .notices import Notice, Wording, as_notice, reword
 
 Record = dict[str, Any]
@@ -18,7 +19,20 @@ DECIMALS = 7
 
 
 class Recorded:
-    """A dataclass whose record holds its public fields, unless its `_recorded` says otherwise."""
+    """A dataclass whose record holds its public fields, unless its `_recorded` says otherwise.
+
+    Its repr and its display in a notebook are made from that record, unless it has its own.
+    """
+
+    def __init_subclass__(cls) -> None:
+        if "__repr__" not in vars(cls):  # `dataclass` would add one that spells out every field
+            cls.__repr__ = Recorded.__repr__  # type: ignore[method-assign]
+
+    def __repr__(self) -> str:
+        return short_text(type(self).__name__, self.to_record())
+
+    def _repr_html_(self) -> str:
+        return record_html(type(self).__name__, self.to_record(), getattr(self, "_picture", None) or b"")
 
     def _recorded(self) -> dict[str, Any]:
         return public_fields(self)

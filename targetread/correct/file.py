@@ -19,6 +19,7 @@ from ..models.device import as_device
 from ..models.load import as_model
 from ..models.model import Model
 from ..notices import as_notice
+from ..records import Recorded
 from .adjustments import Adjustments, left_by_assigning
 from .balance import as_white_balance
 from .bands import processors
@@ -31,7 +32,7 @@ from .suitability import CORRECTED_TWICE, check_kind, is_corrected
 
 
 @dataclass(frozen=True)
-class Correction:
+class Correction(Recorded):
     """What became of one image."""
 
     source: Path

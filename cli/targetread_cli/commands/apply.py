@@ -166,16 +166,11 @@ def run(
     except KeyboardInterrupt:
         console.complain("interrupted. Run the same command to finish what is missing.")
         raise typer.Exit(INTERRUPTED) from None
-    each = [(result.source, result.warnings) for result in (*batch.corrections, *batch.copies)]
-    each += [(Path(file), (warning,)) for warning in batch.warnings if (file := getattr(warning, "file", ""))]
-    warnings = [*(warning for warning in batch.warnings if not getattr(warning, "file", "")), *tr.said_once(each)]
+    record = batch.to_record(console.wording)
     if as_json:
-        failures = [{"file": failure.file, "error": console.worded(failure)} for failure in batch.failures]
-        corrections, copies = (list(map(vars, results)) for results in (batch.corrections, batch.copies))
-        answer = {"corrections": corrections, "copies": copies, "failures": failures, "warnings": warnings}
-        console.say_json(answer | {"surround": bool(model_file and tr.load_model(model_file).capture.surround)})
+        console.say_json(record)
     else:
-        console.warn(warnings)
+        console.warn(record["warnings"])
     running.complain_once((each.file, each.template.removeprefix(f"{each.file}: ")) for each in batch.failures)
     if not as_json:
         _summarise(batch, output, space, assign)

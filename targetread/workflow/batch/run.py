@@ -3,9 +3,9 @@
 import os
 import stat
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from ...color.look import LookName
 from ...correct.adjustments import Adjustments
@@ -29,7 +29,8 @@ from ...files import (
 from ...images.load import ImageSource
 from ...models.device import as_device
 from ...models.model import Model
-from ...notices import Notice
+from ...notices import Message, Notice, as_notice, said_once
+from ...records import Recorded, public_fields
 from ...version import __version__
 from .job import DiskFullError, EachChart, Job, Outcome, make_job
 from .journal import JOURNAL_NAME, Journal, Reservation
@@ -43,7 +44,7 @@ _RENAMED = Notice("renamed", "It shares its name with another input, so its outp
 
 
 @dataclass(frozen=True)
-class Batch:
+class Batch(Recorded):
     """What became of each input, in the order found."""
 
     corrections: tuple[Correction, ...]
@@ -55,6 +56,21 @@ class Batch:
     """With `copy_others`, the files that were copied unchanged."""
     warnings: tuple[str, ...] = ()
     """About the model, and about each PDF or image in a folder that was passed over."""
+    _surround: bool = field(default=False, repr=False)
+    """Whether the model takes a flatbed's surround out."""
+
+    def _recorded(self) -> dict[str, Any]:
+        """Its warnings are all of the batch's, each kind once."""
+        notices = list(map(as_notice, self.warnings))
+        each: list[tuple[object, Iterable[str]]] = [
+            (one.source, one.warnings) for one in (*self.corrections, *self.copies)
+        ]
+        each += [(notice.file, [notice]) for notice in notices if notice.file]
+        return public_fields(self) | {
+            "failures": [{"file": failure.file, "error": Message(failure.template)} for failure in self.failures],
+            "warnings": [*(notice for notice in notices if not notice.file), *said_once(each)],
+            "surround": self._surround,
+        }
 
 
 def _identity(path: Path) -> object:
@@ -235,4 +251,5 @@ def correct_batch(
         table=table,
         copies=tuple(outcome for task, outcome in done if isinstance(outcome, Correction) and task.copy),
         warnings=(*(model.white_warnings if model and white == "chart" else ()), *plan.warnings),
+        _surround=device.capture.surround is not None,
     )
