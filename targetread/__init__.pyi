@@ -55,6 +55,7 @@ from .workflow.measure.result import Measurement as Measurement
 from .workflow.measure.result import RegionColor as RegionColor
 from .workflow.measure.run import MeasureOptions as MeasureOptions
 from .workflow.measure.run import measure as measure
+from .workflow.preview import Preview as Preview
 from .workflow.profile import ProfileOptions as ProfileOptions
 from .workflow.profile import Profiling as Profiling
 from .workflow.profile import profile as profile

@@ -7,7 +7,7 @@ from typer.core import TyperCommand, TyperGroup
 from . import console
 
 COMMAND_GROUPS = {
-    "Everyday commands": "profile apply inspect verify sharpness measure job",
+    "Everyday commands": "app profile apply inspect verify sharpness measure job",
     "One step at a time": "read fit export",
     "Tools": "reference compare convert chart plugin",
 }

@@ -34,8 +34,8 @@ def read_layers(path: str | Path, reference: Path | None = None) -> list[LayerDa
 
 
 def _samples() -> Path:
-    """Inside the package in a wheel, and at the top of a checkout."""
-    packaged = Path(__file__).parent / "samples"
+    """With the app's in a wheel, and at the top of a checkout."""
+    packaged = Path(__file__).parents[2] / "targetread_app" / "samples"
     return packaged if packaged.is_dir() else Path(__file__).parents[3] / "sample_targets"
 
 

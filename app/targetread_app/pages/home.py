@@ -1,0 +1,57 @@
+"""The first page, which must not wait for the library to load."""
+
+import threading
+
+from starlette.background import BackgroundTask
+from starlette.responses import JSONResponse, PlainTextResponse, Response
+
+from .. import shelf
+from ..controls import JOB_KINDS
+from ..tasks import load_library
+from ..visit import Visit, route
+
+LOADING_DELAY_SECONDS = 0.7
+
+
+def home(visit: Visit) -> Response:
+    workspace, tasks = visit.workspace, visit.tasks
+    profiles = shelf.profiles(workspace)
+    unfinished = set(workspace.noted("profiles")) - {profile.name for profile in profiles}
+    drafts = [(name, workspace.recall(f"profiles/{name}")) for name in sorted(unfinished)]
+    corrections = [
+        {"name": name, "task": tasks.get(f"corrections/{name}"), **note}
+        for name in workspace.noted("corrections")
+        if (note := workspace.recall(f"corrections/{name}"))
+    ]
+    page = visit.page(
+        "home",
+        folder=workspace.folder,
+        kinds=JOB_KINDS,
+        profiles=profiles,
+        drafts=[(name, note["pending"]) for name, note in drafts if "values" in note and "record" not in note],
+        corrections=sorted(corrections, key=lambda note: -note["time"]),
+        jobs=[
+            (job, tasks.get(f"jobs/{job.name}"), tasks.get(f"jobs/{job.name}/watch")) for job in shelf.jobs(workspace)
+        ],
+    )
+    page.background = BackgroundTask(_load_soon)
+    return page
+
+
+def _load_soon() -> None:
+    """While the user reads the page, and once its styles and scripts have been sent."""
+    timer = threading.Timer(LOADING_DELAY_SECONDS, load_library)
+    timer.daemon = True
+    timer.start()
+
+
+def quit_app(visit: Visit) -> Response:
+    visit.site.quit()
+    return JSONResponse({"closed": True})
+
+
+ROUTES = [
+    route("GET", "/", home, light=True),
+    route("GET", "/pulse", lambda visit: PlainTextResponse(visit.pulse), light=True),
+    route("POST", "/quit", quit_app, light=True),
+]
