@@ -117,7 +117,10 @@ def without_bleed(swatch: Swatch, *, both_scanned: bool) -> Swatch:
     nearest = mixes[de76(mixes, swatch.measured).argmin()]
     left = swatch.measured - nearest
     doubt = BLEED_DOUBT * de76(nearest, swatch.expected)
-    return replace(swatch, measured=swatch.expected + left * max(0.0, float(1 - doubt / (np.linalg.norm(left) + 1e-9))))
+    measured = swatch.expected + left * max(0.0, float(1 - doubt / (np.linalg.norm(left) + 1e-9)))
+    if max(measured[0], swatch.expected[0]) < 10:  # which is darker than ink, so the scanner has crushed it
+        measured[0] = swatch.expected[0]
+    return replace(swatch, measured=measured)
 
 
 def allowance(swatch: Swatch) -> float:

@@ -8,7 +8,7 @@ from ...arrays import Mask, Pixels
 from ..master.master import Master
 from ..place.align import Alignment
 from ..place.sheet import Sheet
-from .marks import REACH_MM, Mark, find_marks
+from .marks import USUAL, Mark, find_marks
 from .pictures import Grid, choose_grid, master_picture, sample_picture
 from .small_type import MIN_LETTER_PX, small_type_mm, smallest_fault_mm
 
@@ -37,7 +37,7 @@ def compare_detail(master: Master, sample: Sheet, alignments: Sequence[Alignment
     marks = [find_marks(ours, sample_picture(sample, one, grid, ours.shape), one, grid, even) for one in alignments]
     smallest_mm = smallest_fault_mm(grid)
     # A letter of 6-point type is about 0.9 mm across, and smaller type is rare.
-    needed_mm = MIN_LETTER_PX * (smallest_mm - 2 * REACH_MM)
+    needed_mm = MIN_LETTER_PX * (smallest_mm - 2 * USUAL.reach_mm)
     letters_mm = math.inf
     if needed_mm > 0.9:
         finest = finest_grid(grid)

@@ -8,19 +8,36 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 
 from ...arrays import Floats, Mask, Pixels
+from ..color.cells import EDGE_MM
 from ..filters import Box, grow, shrink
 from ..place.align import Alignment
 from ..result import MAX_FAULTS
 from .pictures import Grid, on_grid, padded, tiles
 
-REACH_MM = 0.15
-"""Register and ink spread move an edge this far on a sound print. Half a pixel is added."""
 
-MIN_CONTRAST = 0.15
-"""Of a picture's full scale: about 11 L* on paper. Noise, JPEG and what is left of a screen stay below it."""
+@dataclass(frozen=True)
+class Tolerance:
+    """What is no fault."""
 
-DUST_MM = 0.6
-"""An extra mark that is no longer than this may lie on the glass."""
+    reach_mm: float
+    """How far an edge may move, by register and ink spread. Half a pixel is added."""
+    contrast: float
+    """Of a picture's full scale. Noise, JPEG and what is left of a screen stay below it."""
+    of_range: float
+    """The share of the local range that is added to it, for a thin rule that prints bolder or fainter."""
+
+
+USUAL = Tolerance(reach_mm=0.15, contrast=0.15, of_range=0.5)
+"""Real laser prints on a sheet-fed scanner need this much. The contrast is about 11 L* on paper."""
+
+TIGHT = Tolerance(reach_mm=0.085, contrast=0.12, of_range=0.25)
+"""It finds a bar that is one module off, and holds for a copy that is clean under it in all but a few places."""
+
+CLEAN_SIZE = 0.002
+"""A copy is clean if its fifth largest mark is smaller: a tenth of the default limit."""
+
+DUST_MM = 0.7
+"""A new mark that is no longer than this may lie on the glass."""
 
 JOIN_MM = 0.5
 """Marks whose edges are within twice this are one fault, as the letters of a word are."""
@@ -46,46 +63,62 @@ class Mark:
     """The share of it where the sample is the lighter."""
 
 
-def find_marks(master: Pixels, sample: Pixels, alignment: Alignment, grid: Grid, even: Mask) -> list[Mark]:
-    """The largest first. `even` has the size of the alignment's arrays, and says where the master is off its edges."""
-    reach = REACH_MM / grid.pixel_mm + 0.5 * grid.coarsest_mm / grid.pixel_mm
-    offsets = np.arange(-int(max(reach, 1)), int(max(reach, 1)) + 1)
-    disc = (np.hypot(offsets, offsets[:, None]) <= max(reach, 1.5)).astype(np.uint8)
-    # What lies beyond the master's edge blurs into the sample.
-    judged = shrink(alignment.overlap, max(2, 1.5 * JOIN_MM / alignment.pixel_mm)).astype(np.uint8)
-    table = _as_printed(master, sample, even & alignment.overlap, alignment, grid)
-    extra, lost = np.zeros((2, *master.shape[:2]), np.uint8)
-    for box in tiles(master.shape):
-        outer, inner = padded(box, len(disc), master.shape)
-        bins, theirs = _bins(master[outer]), cv2.split(sample[outer])
-        least = cv2.LUT(bins, table.least)
-        excess = np.full((2, *bins.shape), 255, np.uint8) * on_grid(judged, alignment, grid, outer)
-        # Two colours can share a bin, so a pixel is also right if it is as the master has it.
-        for offsets in (table.offsets, np.zeros_like(table.offsets)):
-            if excess.any():
-                ours = _recolored(master[outer], bins, table.gains, offsets)
-                beyond = _beyond(theirs, ours, disc), _beyond(ours, theirs, disc)
-                excess = np.minimum(excess, [cv2.subtract(each, least) for each in beyond])
-        extra[box], lost[box] = excess[0][inner], excess[1][inner]
-    return _joined(cv2.max(_without_dust(extra, grid), lost), master, sample, table.gains, grid)
-
-
 @dataclass(frozen=True, eq=False)
 class _Table:
     """How a copy prints the master's colours."""
 
     gains: Floats
     """(3,) for exposure and paper."""
-    offsets: Pixels
+    shifts: Pixels
     """(3, 256) int16 for each bin of colour, after the gains."""
-    least: Pixels
-    """(256,) uint8: the contrast that is no fault in that bin, its halftone included."""
+    screen: Pixels
+    """(256,) uint8: the contrast that each bin's halftone reaches."""
 
 
-def _recolored(master: Pixels, bins: Pixels, gains: Floats, offsets: Pixels) -> list[Pixels]:
-    channels = zip(cv2.split(master), gains.tolist(), offsets, strict=True)
+def find_marks(master: Pixels, sample: Pixels, alignment: Alignment, grid: Grid, even: Mask) -> list[Mark]:
+    """The largest first. `even` has the size of the alignment's arrays, and says where the master is off its edges."""
+    table = _as_printed(master, sample, even & alignment.overlap, alignment, grid)
+    # What lies beyond the master's edge blurs into the sample.
+    judged = 255 * shrink(alignment.overlap, max(2, EDGE_MM / alignment.pixel_mm)).astype(np.uint8)
+    excess = np.empty((2, *master.shape[:2]), np.uint8)
+    for box in tiles(master.shape):
+        excess[:, *box] = 255 * (on_grid(judged, alignment, grid, box) == 255).view(np.uint8)
+    for tolerance in (TIGHT, USUAL):
+        for box in tiles(master.shape):
+            _lower(excess, box, master, sample, table, tolerance, grid)
+        marks = _joined(_without_dust(*excess, grid), master, sample, table.gains, grid)
+        if len(marks) < 5 or marks[4].size < CLEAN_SIZE:
+            break
+    return marks
+
+
+def _lower(
+    excess: Pixels, box: Box, master: Pixels, sample: Pixels, table: _Table, tolerance: Tolerance, grid: Grid
+) -> None:
+    """Within a box, lowers the (2, h, w) excess of what is new and of what is lost to what this tolerance leaves."""
+    reach = max((tolerance.reach_mm + grid.coarsest_mm / 2) / grid.pixel_mm, 1.5)
+    offsets = np.arange(-int(reach), int(reach) + 1)
+    disc = (np.hypot(offsets, offsets[:, None]) <= reach).astype(np.uint8)
+    new, lost = excess[:, *box]
+    # Two colours can share a bin, so a pixel is also right if it is as the master has it.
+    for shifts in (table.shifts, np.zeros_like(table.shifts)):
+        left, top, width, height = cv2.boundingRect(cv2.max(new, lost))
+        if not width:
+            return
+        rows, columns = box[0].start + top, box[1].start + left
+        part = np.s_[rows : rows + height, columns : columns + width]
+        outer, inner = padded(part, len(disc), master.shape)
+        bins, theirs = _bins(master[outer]), cv2.split(sample[outer])
+        ours = _recolored(master[outer], bins, table.gains, shifts)
+        least = cv2.LUT(bins, np.maximum(table.screen, round(255 * tolerance.contrast)))
+        for plane, pair in zip(excess, ((theirs, ours), (ours, theirs)), strict=True):
+            plane[part] = cv2.min(plane[part], cv2.subtract(_beyond(*pair, disc, tolerance.of_range), least)[inner])
+
+
+def _recolored(master: Pixels, bins: Pixels, gains: Floats, shifts: Pixels) -> list[Pixels]:
+    channels = zip(cv2.split(master), gains.tolist(), shifts, strict=True)
     return [
-        cv2.addWeighted(plane, gain, cv2.LUT(bins, offset), 1, 0, dtype=cv2.CV_8U) for plane, gain, offset in channels
+        cv2.addWeighted(plane, gain, cv2.LUT(bins, shift), 1, 0, dtype=cv2.CV_8U) for plane, gain, shift in channels
     ]
 
 
@@ -114,31 +147,31 @@ def _as_printed(master: Pixels, sample: Pixels, even: Mask, alignment: Alignment
     spread = gaussian_filter(np.vstack([found, known]).reshape(5, *[LEVELS] * 3), (0, 0.7, 0.7, 0.7), mode="constant")
     found = np.where(known, found, (spread[:4] / (spread[4] + 0.005)).reshape(4, -1))
     found = np.pad(found, ((0, 0), (0, 256 - LEVELS**3)))
-    least = np.clip(np.maximum(255 * MIN_CONTRAST, 3 * found[3]), 0, 255)
-    return _Table(gains, np.rint(found[:3]).astype(np.int16), least.astype(np.uint8))
+    screen = np.minimum(3 * found[3], 255)
+    return _Table(gains, np.rint(found[:3]).astype(np.int16), screen.astype(np.uint8))
 
 
-def _beyond(planes: Sequence[Pixels], others: Sequence[Pixels], disc: Pixels) -> Pixels:
-    """How far each pixel lies outside the values that the other picture has within the disc, less half their range.
-
-    Without the half range, a thin rule that prints a little bolder or fainter would be a fault.
-    """
+def _beyond(planes: Sequence[Pixels], others: Sequence[Pixels], disc: Pixels, of_range: float) -> Pixels:
+    """How far each pixel lies outside the other picture's values within the disc, less some of their range."""
     outside = span = np.zeros_like(planes[0])
     for plane, other in zip(planes, others, strict=True):
         low, high = cv2.erode(other, disc), cv2.dilate(other, disc)
         outside = cv2.max(outside, cv2.max(cv2.subtract(low, plane), cv2.subtract(plane, high)))
         span = cv2.max(span, cv2.subtract(high, low))
-    return cv2.subtract(outside, span >> 1)
+    return cv2.addWeighted(outside, 1, span, -of_range, 0)
 
 
-def _without_dust(extra: Pixels, grid: Grid) -> Pixels:
-    if not extra.any():
-        return extra
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(extra)
-    lengths = stats[:, [cv2.CC_STAT_WIDTH, cv2.CC_STAT_HEIGHT]].max(axis=1)
-    marked = np.nonzero(extra)
-    extra[marked] *= lengths[labels[marked]] > max(DUST_MM, 2 * grid.coarsest_mm) / grid.pixel_mm
-    return extra
+def _without_dust(new: Pixels, lost: Pixels, grid: Grid) -> Pixels:
+    """The larger of the two. A small mark is dust if it is more new than lost: a lost full stop is the reverse."""
+    excess: Pixels = cv2.max(new, lost)
+    if not excess.any():
+        return excess
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(excess)
+    marked = np.nonzero(excess)
+    small = stats[:, [cv2.CC_STAT_WIDTH, cv2.CC_STAT_HEIGHT]].max(axis=1) <= max(DUST_MM / grid.pixel_mm, 2)
+    more_new = np.bincount(labels[marked], new[marked].astype(int) - lost[marked]) > 0
+    excess[marked] *= ~(small & more_new)[labels[marked]]
+    return excess
 
 
 def _joined(excess: Pixels, master: Pixels, sample: Pixels, gains: Floats, grid: Grid) -> list[Mark]:

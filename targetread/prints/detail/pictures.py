@@ -69,13 +69,20 @@ def _blur_between(master: Sheet, sample: Sheet, alignment: Alignment, grid: Grid
     ours = master_light(master, grid, box, DESCREEN_MM).mean(axis=2)
     theirs = sample_light(sample, alignment, grid, box, DESCREEN_MM).mean(axis=2)
 
-    def likeness(sigma_mm: float) -> float:
+    if not seen.any():
+        return 0.0
+    ours *= theirs[seen].mean() / max(ours[seen].mean(), FLARE)
+    near = np.ones((3, 3), np.uint8)
+
+    def mismatch(sigma_mm: float) -> float:
+        """Of the local extremes. A correlation would rise with blur wherever the two lie a little apart."""
         sigma = sigma_mm / grid.pixel_mm
         pair = (blur(ours, sigma), theirs) if sigma > 0 else (ours, blur(theirs, -sigma))
-        first, second = (values[seen] - values[seen].mean() for values in pair)
-        return float(first @ second / (np.linalg.norm(first) * np.linalg.norm(second) + 1e-9))
+        first, second = map(as_picture, pair)
+        extremes = (cv2.absdiff(extreme(first, near), extreme(second, near)) for extreme in (cv2.erode, cv2.dilate))
+        return sum(cv2.norm(apart, cv2.NORM_L2SQR, seen.view(np.uint8)) for apart in extremes)
 
-    return max(np.linspace(-MAX_BLUR_MM, MAX_BLUR_MM, 17).tolist(), key=likeness) if seen.any() else 0.0
+    return min(np.linspace(-MAX_BLUR_MM, MAX_BLUR_MM, 17).round(2).tolist(), key=mismatch)
 
 
 def box_around(middle: Floats, side: float, shape: tuple[int, ...]) -> Box:
