@@ -7,6 +7,9 @@ from ..arrays import Floats, Mask, Pixels
 
 Box = tuple[slice, slice]
 
+STRIP_PIXELS = 1 << 20
+"""A whole scan is converted so many pixels at a time, to bound the memory."""
+
 
 def blur(values: Pixels, sigma: float) -> Pixels:
     return cv2.GaussianBlur(values, (2 * int(np.ceil(3 * sigma)) + 1,) * 2, sigma)

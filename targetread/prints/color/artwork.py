@@ -10,6 +10,7 @@ from ...color.difference import de76
 from ...color.lab import D50, chroma, lab_to_xyz, xyz_to_lab
 from ..master.flats import BLANK_DE76
 from ..master.gamut import Gamut, gamut_moves
+from ..place.lid import GREY_CHROMA
 
 DARKEST_PAPER_Y = 70.0
 """With no bare paper in view, its lightness is estimated, but not below that of a dull uncoated stock."""
@@ -17,16 +18,17 @@ DARKEST_PAPER_Y = 70.0
 LIGHTEST_BLACK = 35.0
 """L* of black ink on newsprint. A weaker black is a fault, and is not allowed for."""
 
-DARK_ENOUGH, LIGHTEST_UNSEEN_BLACK = 25.0, 30.0
-"""Artwork with nothing darker than the first L* does not show the print's black. That is then estimated from the
-lighter tones, but not above the second, which is black ink on uncoated paper."""
+NEAR_BLACK = 25.0
+"""L*. Artwork with nothing darker does not show the print's black, which is then estimated from the lighter tones."""
+
+LIGHTEST_UNSEEN_BLACK = 30.0
+"""That estimate stops at black ink on uncoated paper."""
 
 MAX_BLACK_CHROMA = 4.0
 """Black inks are slightly warm or cool. More than this is a cast in the shadows."""
 
-MAX_PROFILED_LIFT, BLACK_CHROMA = 4.0, 12.0
-"""A press's profile states its black, so only this much L* is put down to the scanner's flare, and only if the darkest
-colour has less than this chroma: a navy is no black."""
+MAX_PROFILED_LIFT = 4.0
+"""A press's profile states its black, so only this much L* is put down to the scanner's flare."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +80,7 @@ def render(
     if reliable.sum() >= fewest:
         darkest = reliable & (lab[:, 0] <= np.percentile(lab[reliable, 0], 0.5) + 2)
         drawn = np.median(lab[darkest], axis=0)
-        if drawn[0] <= DARK_ENOUGH and (gamut or chroma(drawn) < BLACK_CHROMA):
+        if drawn[0] <= NEAR_BLACK and (gamut or chroma(drawn) < GREY_CHROMA):
             lightest = LIGHTEST_BLACK if gamut else drawn[0] + MAX_PROFILED_LIFT
             expected = _with_black(lab, measured, reliable, darkest, lightest)
         elif gamut:

@@ -10,8 +10,7 @@ from ..filters import blur, local_range, reduce, scaling
 from ..master.flats import SCREEN_MM
 from ..master.master import Master
 from ..place.align import Alignment
-from ..place.paper import CELL_MM
-from ..place.sheet import AVERAGING_SIGMA_MM, Sheet, cells_within
+from ..place.sheet import AVERAGING_SIGMA_MM, CELL_MM, MIN_AREA_MM2, Sheet, cells_within
 
 EDGE_DE76 = 20.0
 """A smaller step is no edge: with a plate 0.25 mm out of register, it leaves the worst spot under 3 ΔE00."""
@@ -21,9 +20,6 @@ EDGE_MM = 0.75
 
 MIN_EVEN_SHARE = 0.3
 """A cell is read when so much of it lies off the edges, and a spot when so many of its cells are read."""
-
-MIN_AREA_MM2 = 100.0
-"""A tone, zone or patch of paper that is smaller gets no figure of its own, unless the whole copy is small."""
 
 
 @dataclass(frozen=True, eq=False)

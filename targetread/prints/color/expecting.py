@@ -16,9 +16,11 @@ from ..master.master import Master
 from .artwork import Rendition, bare_paper, render
 from .swatches import Reading, own_tolerance, pooled, without_bleed
 
-OVERPRINT_COVERAGE, OVERPRINT_SLACK = 0.2, 6.0
-"""No profile says what a spot colour does over another ink. Where each has this coverage, the aim is an estimate that
-may be off by this much in L*, a* and b*."""
+OVERPRINT_COVERAGE = 0.2
+"""No profile says what a spot colour does over another ink. Where each has this coverage, the aim is an estimate."""
+
+OVERPRINT_SLACK = 6.0
+"""That estimate may be off by this much in L*, a* and b*."""
 
 OWN_COLOR_DE76 = 5.0
 """A cell whose aim is this near to a flat colour's is of that colour."""

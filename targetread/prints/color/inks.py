@@ -9,6 +9,7 @@ import numpy as np
 from ...arrays import Floats, Integers
 from ...color.lab import xyz_to_lab
 from ..master.plates import Press
+from ..place.sheet import MIN_AREA_MM2
 from ..result import Ink, Zone
 
 Cause = Literal["inks", "zones", "other"]
@@ -16,24 +17,33 @@ Cause = Literal["inks", "zones", "other"]
 LEVELS = 8
 """Places whose coverages agree to one part in this many are one recipe, and give one median."""
 
-MIN_RECIPE_MM2, FULL_RECIPE_MM2 = 3.0, 100.0
-"""A recipe counts from the first area. Beyond the second, what error is left is the profile's."""
+MIN_RECIPE_MM2 = 3.0
+"""A recipe counts from this area. Beyond MIN_AREA_MM2 it counts no more: what error is left is the profile's."""
 
-MIN_TINT, MIN_SOLID = 0.08, 0.85
+MIN_TINT = 0.08
+"""A lighter tint says too little of its ink."""
 
-USUAL_CHANGE, USUAL_GAIN = 0.5, 0.3
-"""Before any colour is seen, how far a solid may be off, and a midtone beyond its share of that. Beside colours that
-are good to about 1 ΔE*ab these are weak: they only settle what the design leaves open."""
+MIN_SOLID = 0.85
+"""From this coverage an ink is reported as a solid."""
 
-MAX_DOUBT, MAX_INFLATION = 0.04, 4.0
-"""A change is in doubt when its standard error is over the first figure. Another ink is to blame if, with the
-others known, that error would be less by the second."""
+USUAL_CHANGE = 0.5
+"""Before any colour is seen, how far a solid may be off. It only settles what the design leaves open."""
+
+USUAL_GAIN = 0.3
+"""The same for a midtone, beyond its share of that."""
+
+MAX_DOUBT = 0.04
+"""A change is in doubt when its standard error is larger."""
+
+MAX_INFLATION = 4.0
+"""Another ink is to blame if, with the others known, that error would be less by this factor."""
 
 MAX_UNEXPLAINED = 0.2
 """Where inks leave a larger share of the squared differences, the cause is something else. Zones are to blame where
 they explain this share more than the whole sheet's inks do."""
 
-_STEPS, _NUDGE = 4, 0.02
+_STEPS = 4
+_NUDGE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +110,7 @@ def _recipes(places: Places, zones: Integers) -> _Recipes:
 
     coverage, kept = medians(places.coverage), areas >= MIN_RECIPE_MM2
     kept &= coverage.max(axis=1) >= MIN_TINT / 2
-    weights = np.sqrt(np.minimum(areas / FULL_RECIPE_MM2, 1))
+    weights = np.sqrt(np.minimum(areas / MIN_AREA_MM2, 1))
     return _Recipes(coverage[kept], medians(places.shifts)[kept], weights[kept], medians(zones[:, None])[kept, 0])
 
 

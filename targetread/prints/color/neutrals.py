@@ -8,8 +8,9 @@ import numpy as np
 from ...arrays import Floats, Mask
 from ...color.lab import chroma
 from ..filters import Box, regions
-from ..place.lid import convex_outline, solid_object
+from ..place.lid import GREY_CHROMA, MIN_SOLIDITY, convex_outline, solid_object
 from ..place.paper import margin_color, near_paper
+from .artwork import NEAR_BLACK
 
 MIN_INK = 20.0
 """Something on a printed sheet is darker than its paper by this L*. Otherwise it may be a pale sky, or the bare lid."""
@@ -17,29 +18,41 @@ MIN_INK = 20.0
 WHITE_LID_CHROMA = 8.0
 """A margin of more chroma cannot be a white lid."""
 
-MIN_RECTANGULAR = 0.82
-"""The share of its bounding rectangle that a picture fills, caption and all. A disc fills 0.79."""
-
 MIN_INNER_PAPER = 0.15
 """A white surround is paper when so much of the printed area has its colour too."""
 
-BAR_CHROMA = 15.0
-"""A grey with a strong cast still has less."""
+MIN_STEPS = 5
+"""A step wedge has so many patches in a row."""
 
-MIN_STEPS, MIN_STEP, MIN_SPAN = 5, 2.0, 30.0
-"""A step wedge has so many patches in a row, each darker than the last by this L*, over this range of L*."""
+MIN_STEP = 2.0
+"""Each is darker than the last by this L*."""
 
-TINT_SCATTER, TINT_PER_STEP = 2.0, 0.6
-"""A cast changes smoothly along a wedge: in a*b*, by at most the first figure and the second for each L*. A ramp of one
-ink, or a row of unrelated dull colours, changes faster."""
+MIN_SPAN = 30.0
+"""Together they span this L*."""
 
-OVERPRINT_LIGHTNESS, BLACK_CHROMA = 25.0, 5.0
-"""A patch that is darker than the first and has more chroma than the second is a solid over black, and no grey."""
+TINT_SCATTER = 2.0
+"""In a*b*, between two neighbouring greys of a wedge."""
+
+TINT_PER_STEP = 0.6
+"""A cast adds this for each L* between them. A ramp of one ink, or a row of dull colours, changes faster."""
+
+BLACK_CHROMA = 5.0
+"""A patch near black that has more chroma is a solid over black, and no grey."""
 
 PATCH_MM2 = (4.0, 900.0)
+"""From a press's colour bar to a photographer's grey scale."""
+
 MAX_PATCHES = 600
-STRIP_WIDTH_MM, STRIP_SHARE, STRIP_LIGHTNESS = (1.0, 12.0), 0.6, (30.0, 80.0)
-"""A solid grey bar is this narrow, runs along this much of the sheet, and is neither black nor paper."""
+"""Bounds the search for wedges, which takes time by the square."""
+
+STRIP_WIDTH_MM = (1.0, 12.0)
+"""A solid grey bar is this narrow."""
+
+STRIP_SHARE = 0.6
+"""It runs along this much of the sheet."""
+
+STRIP_LIGHTNESS = (30.0, 80.0)
+"""It is neither black nor paper."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +77,7 @@ def find_paper(lab: Floats, sheet: Mask, even: Mask, *, on_lid: bool) -> Mask:
     if picture is not None and near[picture].mean() < MIN_INNER_PAPER:
         # One solid picture may as well be a sheet without margins on a white lid, or a round label on a backing card.
         sides = cv2.minAreaRect(cv2.findNonZero(picture.astype(np.uint8)))[1]
-        if chroma(color) < WHITE_LID_CHROMA or picture.sum() < MIN_RECTANGULAR * sides[0] * sides[1]:
+        if chroma(color) < WHITE_LID_CHROMA or picture.sum() < MIN_SOLIDITY * sides[0] * sides[1]:
             return np.zeros_like(sheet)
     return near & even
 
@@ -73,7 +86,7 @@ def find_grey_bars(lab: Floats, even: Mask, cell_mm: float) -> list[tuple[Box, M
     """The patches of step wedges, and solid bars: each one's bounding box, and itself within."""
     length = max(cv2.minAreaRect(cv2.findNonZero(convex_outline(even).astype(np.uint8)))[1])
     strips, patches = [], []
-    for box, region in regions(even & (chroma(lab) <= BAR_CHROMA), PATCH_MM2[0] / cell_mm**2)[:MAX_PATCHES]:
+    for box, region in regions(even & (chroma(lab) <= GREY_CHROMA), PATCH_MM2[0] / cell_mm**2)[:MAX_PATCHES]:
         center, sides, _ = cv2.minAreaRect(cv2.findNonZero(region.astype(np.uint8)))
         short, long = min(sides) + 1, max(sides) + 1
         lightness = lab[box][region, 0]
@@ -92,7 +105,7 @@ def find_grey_bars(lab: Floats, even: Mask, cell_mm: float) -> list[tuple[Box, M
 def _next_step(lighter: Floats, lab: Floats) -> Mask:
     """Whether colours could follow `lighter` in a wedge of greys."""
     fall, change = lighter[0] - lab[..., 0], chroma(lab - lighter)
-    overprint = (lab[..., 0] < OVERPRINT_LIGHTNESS) & (chroma(lab) > BLACK_CHROMA)
+    overprint = (lab[..., 0] < NEAR_BLACK) & (chroma(lab) > BLACK_CHROMA)
     return (fall >= MIN_STEP) & (change <= TINT_SCATTER + TINT_PER_STEP * fall) & ~overprint
 
 

@@ -17,17 +17,20 @@ from ..filters import at_points, blur, moved, scaling
 from ..master.flats import MAX_POINTS, MIN_POINTS, FlatArea, in_register
 from ..master.master import Master
 from ..place.align import Alignment
+from ..place.copies import MIN_VISIBLE
 from ..place.register import magnification
 from ..place.sheet import Sheet
 from ..result import FlatColor
 from .cells import Cells
 
-PIXEL_BLUR, OPTICS_MM, REGISTER_MM = 0.75, 0.07, 0.09
-"""Sigmas of what mixes a stroke with its ground: a share of the scanner's pixel, its lens together with the light that
-paper scatters, and misregister."""
+PIXEL_BLUR = 0.75
+"""Three sigmas mix a stroke with its ground. This one is a share of the scanner's pixel."""
 
-MIN_SEEN = 0.2
-"""A colour is read on a copy when this share of its points lies on the scan."""
+OPTICS_MM = 0.07
+"""Its lens, together with the light that paper scatters."""
+
+REGISTER_MM = 0.09
+"""What is left of misregister."""
 
 BLEED_DOUBT = 0.2
 """The ground's own colour at the edge of a stroke is uncertain, so this share of what it added may have any hue."""
@@ -87,7 +90,7 @@ def read_swatches(
     for flat, added in zip(master.flats, bleed, strict=True):
         points = moved(flat.points[:count], np.linalg.inv(scaling(reduction)))
         shown = at_points(alignment.overlap, points)
-        if shown.mean() >= MIN_SEEN:
+        if shown.mean() >= MIN_VISIBLE:
             # The homography gives the place within a pixel, and the nearest pixel gives the stretch.
             points, nearest = points[shown], np.rint(points[shown])
             stretch = at_points(alignment.places, nearest) - moved(nearest, alignment.homography)

@@ -12,48 +12,77 @@ from ...color.difference import de76
 from ...color.lab import chroma
 from ...color.spaces import SRGB
 from ..filters import Box, at_points, blur, local_range
+from ..place.lid import GREY_CHROMA
 from ..place.sheet import Sheet
 from .plates import Plates
+from .sheets import PURE
 
 BLANK_DE76 = 1.0
 """Artwork this near to white leaves the paper bare."""
 
-SAME_DRAWN, SAME_SCANNED = 0.5, 3.0
-"""ΔE*ab within which pixels are of one colour: rounding in artwork, and noise in a scan."""
+SAME_DRAWN = 0.5
+"""ΔE*ab within which pixels of artwork are of one colour: rounding."""
 
-MIN_CONCENTRATION, NEIGHBOURHOOD = 0.6, 3.0
-"""Of the pixels within three times that distance, and at least within the second figure, a flat colour has this share
-within it. A gradient has a third or less."""
+SAME_SCANNED = 3.0
+"""The same in a scan: noise."""
 
-MIN_DRAWN_MM2, MIN_SCANNED_MM2, MIN_SCANNED_PIXELS = 2.0, 4.0, 100
-"""The pure part of a 16-point word is about 10 mm². In a coarse scan, fewer pixels may be mixtures that agree."""
+MIN_CONCENTRATION = 0.6
+"""Of the pixels within three times that distance, a flat colour has this share within it. A gradient has a third."""
 
-DEPTH_MM, CORE_SHARE = 0.35, 0.3
-"""A colour's core is what a blur of this sigma leaves alone, or else the share of it that the blur changes least."""
+MIN_DRAWN_MM2 = 2.0
+"""The least area of a flat colour in artwork. The pure part of a 16-point word is about 10 mm²."""
+
+MIN_SCANNED_MM2 = 4.0
+"""The same in a scan."""
+
+MIN_SCANNED_PIXELS = 100
+"""In a coarse scan, fewer pixels may be mixtures that agree."""
+
+DEPTH_MM = 0.35
+"""A colour's core is what a blur of this sigma leaves alone."""
+
+CORE_SHARE = 0.3
+"""Failing that, it is this share of the colour, where the blur changes it least."""
 
 SCREEN_MM = 0.13
 """A blur of this sigma leaves a hundredth of a screen of 100 lines to the inch. A scan's own pixel gives about 0.6 of
 its width."""
 
-NEAR_MM, FAR_MM, MAX_MIXED = 0.17, 0.6, 0.35
-"""A stroke is too thin to be read when a scanner's blur, the first sigma, takes this share of what the second takes."""
+NEAR_MM = 0.17
+"""The sigma of a scanner's blur."""
 
-MAX_POINTS, MIN_POINTS, POINTS_PER_PIXEL = 16000, 4000, 40
-"""Points at random leave under half a percent of a screen's dots in a colour's mean, and under one in a copy's."""
+FAR_MM = 0.6
+"""The sigma of a blur that mixes any stroke with its ground."""
 
-MAX_MISREGISTER_MM, TRIAL_POINTS = 0.25, 200
+MAX_MIXED = 0.35
+"""A stroke is too thin to be read when the first blur takes this share of what the second takes."""
+
+MAX_POINTS = 16000
+"""So many points at random leave under half a percent of a screen's dots in a colour's mean."""
+
+MIN_POINTS = 4000
+"""So many leave under one percent, which does for one word or one copy."""
+
+POINTS_PER_PIXEL = 40
+"""More would only read a small area's pixels again."""
+
+MAX_MISREGISTER_MM = 0.25
 """Flexo presses hold their plates about this close, and offset presses closer."""
 
-MARK_MM2, MARK_GAP_MM = (5.0, 60.0), 1.5
-"""A word or shape with a pure part of this size is also read by itself: it is too small for the map of differences, and
-would be lost among the rest of its colour. Letters that lie this close are one word."""
+TRIAL_POINTS = 200
+"""Enough to tell which shift has least of the ground."""
 
-MIN_MARK_CHROMA = 10.0
-"""Words in black or grey are left to the detail: they have no hue to get wrong, and blur moves their L* most."""
+MARK_MM2 = (5.0, 60.0)
+"""A word or shape of this size is also read by itself: it would be lost among the rest of its colour."""
 
-MAX_FLATS, MAX_MARKS, MAX_TRIALS = 256, 1000, 2000
-SOLID = 250
-"""Of 255."""
+MARK_GAP_MM = 1.5
+"""Letters that lie this close are one word."""
+
+MAX_FLATS = 256
+"""More than a design has, unless it is a test chart."""
+
+MAX_MARKS = 1000
+"""Bounds the time that a page of coloured text takes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +146,8 @@ def find_flats(sheet: Sheet, plates: Plates | None, *, drawn: bool) -> tuple[Fla
         coverage = np.empty(0) if plates is None else np.median(at_points(plates.coverage, points), axis=0) / 255
         name = _in_srgb(sheet, values) if plates is None else _recipe(plates, coverage)
         flats.append(FlatArea(name, points, values, coverage, toward_ground, whole=True))
-        if chroma(sheet.rough_lab(values.mean(axis=0))) < MIN_MARK_CHROMA:
+        # Words in black or grey are left to the detail: they have no hue to get wrong, and blur moves their L* most.
+        if chroma(sheet.rough_lab(values.mean(axis=0))) < GREY_CHROMA:
             continue
         for mark in islice(_marks(pixels, level.shape, sheet.pixel_mm), max(0, MAX_MARKS - len(flats))):
             core, mixed, toward_ground = _core(sheet, layers, mark, same)
@@ -222,7 +252,7 @@ def _without_pictures(level: Mask, lab: Floats, same: float) -> Mask:
 def _spot_solids(plates: Plates) -> Iterator[Integers]:
     total = plates.coverage.sum(axis=2, dtype=np.uint16)
     for plate in np.moveaxis(plates.coverage, 2, 0)[4:]:
-        if len(pixels := np.flatnonzero((plate >= SOLID) & (total <= 255))):
+        if len(pixels := np.flatnonzero((plate >= 255 * (1 - PURE)) & (total <= 255))):
             yield pixels
 
 
@@ -237,10 +267,10 @@ def _clusters(lab: Floats, same: float, fewest: float) -> Sequence[Integers]:
     centres = np.column_stack([np.bincount(bins, channel) / counts for channel in lab.T])
     tree, owners, free = KDTree(centres), np.full(len(counts), -1), np.ones(len(counts), bool)
     found = 0
-    for peak in np.argsort(-counts, kind="stable")[:MAX_TRIALS]:
+    for peak in np.argsort(-counts, kind="stable")[: 8 * MAX_FLATS]:
         if not free[peak] or found == MAX_FLATS:
             continue
-        around = np.array(tree.query_ball_point(centres[peak], max(3 * same, NEIGHBOURHOOD)))
+        around = np.array(tree.query_ball_point(centres[peak], max(3 * same, SAME_SCANNED)))
         around = around[free[around]]
         distances = de76(centres[around], centres[peak])
         size = counts[around[distances <= same]].sum()
@@ -263,7 +293,7 @@ def _recipe(plates: Plates, coverage: Floats) -> str:
     percents = np.rint(100 * coverage).astype(int).tolist()
     process = " ".join(f"{letter}{percent}" for letter, percent in zip("CMYK", percents, strict=False) if percent)
     spots = [
-        name if 255 * percent >= 100 * SOLID else f"{name} {percent}%"
+        name if percent >= 100 * (1 - PURE) else f"{name} {percent}%"
         for name, percent in zip(plates.press.inks[4:], percents[4:], strict=True)
         if percent
     ]

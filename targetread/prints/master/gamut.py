@@ -35,9 +35,11 @@ COLOR_BIN = 8.0
 NEUTRAL_CHROMA = 1.0
 """Next to black and white the gamut narrows to nothing, but a grey is within it."""
 
-SAFE_PRINTER_CHROMA, ROUND_TRIP_DE76 = 0.9, 2.0
-"""Conversions start to compress at about this part of a printer's own chroma. Within its gamut, a profile's two tables
-disagree by up to the second figure."""
+SAFE_PRINTER_CHROMA = 0.9
+"""Conversions start to compress at about this part of a printer's own chroma."""
+
+ROUND_TRIP_DE76 = 2.0
+"""Within its gamut, a profile's two tables disagree by up to this."""
 
 
 def offset_gamut(lab: Floats) -> Floats:

@@ -16,7 +16,11 @@ from ..settings import InspectOptions, MasterKind
 FLAT_BLOCK = 24
 """No scanner gives so many pixels each way exactly one value, unless it clips. It spans three JPEG blocks."""
 
-MIN_WHITE_SHARE, MIN_TINT_SHARE = 0.005, 0.02
+MIN_WHITE_SHARE = 0.005
+"""With this share of its blocks pure white, an image has bare or clipped paper and not just a glint."""
+
+MIN_TINT_SHARE = 0.02
+"""With this share of its blocks in noiseless tints, an image was drawn."""
 
 
 def may_be_scan(master: Image, sample: Image | None, settings: InspectOptions) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Floats, Pixels
 from ...color.lab import D50, lab_to_xyz
 from ...models.decode import cmyk_to_xyz
-from ..filters import Box, block_range, local_range, reduce
+from ..filters import STRIP_PIXELS, Box, block_range, local_range, reduce
 
 PROCESS_INKS = ("cyan", "magenta", "yellow", "black")
 
@@ -20,7 +20,6 @@ HARD_EDGE = 32
 """Where a plate changes by more than this of 255 within a working pixel, the mean ink does not give the mean colour."""
 
 _TINTS = np.linspace(0, 1, 21)
-_STRIP_PIXELS = 1 << 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +86,7 @@ class Plates:
 def print_plates(press: Press, planes: Sequence[Pixels], factor: int) -> tuple[Plates, Floats]:
     """From each ink's (h, w) uint8 plate: the plates and their (h, w, 3) XYZ, both reduced by `factor`."""
     height, width = planes[0].shape
-    rows = factor * max(1, _STRIP_PIXELS // (width * factor))
+    rows = factor * max(1, STRIP_PIXELS // (width * factor))
     tops = range(0, height - factor + 1, rows)
     strips = [
         _printed(press, [np.ascontiguousarray(plane[top : top + rows]) for plane in planes], factor) for top in tops

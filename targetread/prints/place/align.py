@@ -16,12 +16,15 @@ DETAIL_SIGMAS = (3.0, 1.5)
 FAINT_DETAIL = 0.5
 """Detail of less than this many L* may be noise or a trace of the screen."""
 
-STRETCH_BLOCK, STRETCH_SIGMA = 8, 3.0
-"""Stretch is solved for blocks of so many pixels, over a window of so many blocks: about 6 mm. It is too stiff to
-move a fault out of sight."""
+STRETCH_BLOCK = 8
+"""Stretch is solved for blocks of so many pixels."""
+
+STRETCH_SIGMA = 3.0
+"""Its window, in blocks: about 6 mm. That is too stiff to move a fault out of sight."""
 
 STRETCH_STEPS = 3
-MAX_STRETCH = STRETCH_STEPS * sum(DETAIL_SIGMAS)
+"""At each scale. A step moves a pixel by at most that scale's sigma."""
+
 STRETCH_DAMPING = 0.02
 """Holds the sheet still where it has no detail, and along straight edges."""
 
@@ -88,7 +91,7 @@ def align(original: Sheet, master: Landmarks, sample: Sheet, homography: Floats,
     """`own` is the master without the blank parts that other copies reach into."""
     shape = master.mask.shape
     scale = magnification(homography, shape)
-    box, to_box = window(homography, shape, sample.mask.shape, MAX_STRETCH * scale)
+    box, to_box = window(homography, shape, sample.mask.shape, STRETCH_STEPS * sum(DETAIL_SIGMAS) * scale)
     linear, lightness, mask = sample.linear[box], sample.lightness[box], sample.mask[box]
     if scale > 1.25:  # or pixels would be skipped, and the screen come back as moiré
         linear, lightness = blur(linear, scale / 2), blur(lightness, scale / 2)

@@ -14,24 +14,31 @@ from .design import Design
 from .paper import Survey
 from .register import SEARCH_SIDE, Features, find_features, jacobian, magnification, plausible, voted_placements
 from .sheet import Sheet
+from .unmatched import MIN_INK
 
-TEMPLATE_SIDE, TEMPLATE_SIGMA = 128, 1.5
-"""Copies are sought and ranked by their detail at this scale, on a master that is about this many pixels long."""
+TEMPLATE_SIDE = 128
+"""Copies are sought and ranked on a master that is about this many pixels long."""
+
+TEMPLATE_SIGMA = 1.5
+"""The scale of the detail that is compared there, in its pixels."""
 
 COARSEST_SEARCH_MM = 0.45
 """On a large sheet, features are sought in pixels no wider than this, so that a label still has some."""
 
-MIN_LIKENESS, MIN_PARTIAL_LIKENESS = 0.45, 0.75
-"""A copy that lacks a plate still correlates by the first figure. Part of a design matches more by chance."""
+MIN_LIKENESS = 0.45
+"""A copy that lacks a plate still correlates by this much."""
 
-MIN_VISIBLE, WHOLE = 0.25, 0.9
-"""Shares of a copy that lie on the scan."""
+MIN_PARTIAL_LIKENESS = 0.75
+"""Part of a design matches more by chance."""
+
+MIN_VISIBLE = 0.25
+"""A copy, or one of its colours, is read when this share of it lies on the scan."""
+
+WHOLE = 0.9
+"""With this share on the scan, a copy counts as whole."""
 
 MAX_OVERLAP = 0.15
 """Two placements that share more of their printed area are rivals for one copy."""
-
-ROOM_FOR_ANOTHER = 0.2
-"""With less print outside the best placement than this share of what is inside, there is no other copy."""
 
 SAME_POSE = 0.02
 """Placements whose turn, in radians, and scale differ by less are found by one template."""
@@ -72,7 +79,7 @@ def find_copies(master: Design, sample: Sheet, cells: Survey) -> list[Floats]:
     lone = None if best is None else _rated(template, sample, best @ template.to_master)
     if best is not None and lone is not None and lone.likeness >= MIN_LIKENESS:
         inside = warped(master.sheet.mask, np.linalg.inv(scaling(cells.step)) @ best, cells.printed.shape)
-        if (cells.printed & ~grow(inside, 3)).sum() <= ROOM_FOR_ANOTHER * (cells.printed & inside).sum():
+        if (cells.printed & ~grow(inside, 3)).sum() <= MIN_INK * (cells.printed & inside).sum():
             return [best]
 
     if (side := max(sample.mask.shape) * sample.pixel_mm / COARSEST_SEARCH_MM) > 1.2 * SEARCH_SIDE:

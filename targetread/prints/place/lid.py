@@ -8,20 +8,26 @@ from ...color.difference import de76
 from ...color.lab import chroma
 from ..filters import filled, regions, shrink, square
 
-PAPER_LIGHTNESS, PAPER_CHROMA = 65.0, 22.0
-"""Paper, down to newsprint and old book paper, is at least this light and at most this colourful."""
+PAPER_LIGHTNESS = 65.0
+"""Paper, down to newsprint, is at least this light."""
 
-LID_CHROMA = 15.0
-"""Lids and backing cards are black, grey or white. A more colourful border is taken for printing."""
+PAPER_CHROMA = 22.0
+"""Even the paper of an old book is no more colourful."""
+
+GREY_CHROMA = 15.0
+"""A black, grey or white has less, even with a strong cast. Lids and backing cards are of those."""
 
 MIN_BORDER_SHARE = 0.25
 """A sheet pushed into a corner of the glass shows the lid on two sides, or on one long one."""
 
-DARK_LID_DE76, WHITE_LID_DE76 = 8.0, 2.0
-"""How far a lid's colour wanders. A white one gets little room, since paper differs little from it."""
+DARK_LID_DE76 = 8.0
+"""How far a dark lid's colour wanders."""
 
-MIN_SOLIDITY = 0.8
-"""A sheet fills its convex outline. Text and pictures on a plain ground do not."""
+WHITE_LID_DE76 = 2.0
+"""A white one gets little room, since paper differs little from it."""
+
+MIN_SOLIDITY = 0.82
+"""A sheet or a picture fills this share of its outline. Text does not, and a disc fills 0.79 of its square."""
 
 
 def like_paper(lab: Floats) -> Mask:
@@ -52,7 +58,7 @@ def find_sheet(lab: Floats) -> Mask:
     border = np.concatenate([lab[1], lab[-2], lab[:, 1], lab[:, -2]])
     light = like_paper(border)
     for white, tolerance in ((False, DARK_LID_DE76), (True, WHITE_LID_DE76)):
-        candidates = border[(light == white) & (chroma(border) <= LID_CHROMA)]
+        candidates = border[(light == white) & (chroma(border) <= GREY_CHROMA)]
         if not len(candidates):
             continue
         color = np.median(candidates, axis=0)

@@ -10,16 +10,13 @@ from ...color.difference import de76
 from ...color.lab import D50
 from ..filters import Box, local_range, reduce, shrink
 from .lid import like_paper
-from .sheet import Sheet
+from .sheet import CELL_MM, MIN_AREA_MM2, Sheet
 
-CELL_MM = 1.0
+MARGIN_TOLERANCE = np.array([10.0, 3.0, 5.0])
+"""How far bare paper strays in L*, a* and b*, with uneven light and browned edges."""
 
-MARGIN_TOLERANCE, MIN_MARGIN_SHARE = np.array([10.0, 3.0, 5.0]), 0.7
-"""Paper is a margin of one light colour along about three sides: a sky reaches only two. The tolerance, in L*, a* and
-b*, leaves room for uneven light and for browned edges."""
-
-MIN_MARGIN_CELLS, MIN_BARE_SHARE = 100, 0.7
-"""The margins show the paper when they are this large, and so much of their rim is of one light colour."""
+MIN_MARGIN_SHARE = 0.7
+"""Paper is a margin of one light colour along about three sides: a sky reaches only two."""
 
 PAPER_Y = 0.88
 """Judged by its paper, a sheet gets a neutral one of this reflectance, which is L* 95."""
@@ -31,6 +28,8 @@ PAPER_SCATTER = 0.03
 """Bare paper is within this share of a smooth light in each channel. A tint of 5 % takes about twice as much."""
 
 MIN_PAPER_SHARE = 0.02
+"""Less bare paper may be a picture's highlights."""
+
 MAX_REACH = 12.0
 """The light may nowhere be this many times less certain than it is on the bare paper. Margins on four sides give about
 3, and margins on two sides leave it undetermined."""
@@ -78,7 +77,7 @@ def margin_paper(sheet: Sheet, cells: Survey, outside: Mask) -> Floats | None:
     """(3,) the XYZ of bare margins among the cells that are `outside` the artwork."""
     bare = shrink(cells.inside & outside & ~cells.printed, 1)
     rim = outside & shrink(cells.inside, 1) & ~shrink(cells.inside, 3)
-    if bare.sum() < MIN_MARGIN_CELLS or (rim & ~cells.printed).sum() < MIN_BARE_SHARE * rim.sum():
+    if bare.sum() < MIN_AREA_MM2 / CELL_MM**2 or (rim & ~cells.printed).sum() < MIN_MARGIN_SHARE * rim.sum():
         return None
     return sheet.to_xyz(np.median(cells.linear[bare], axis=0))
 
@@ -100,7 +99,7 @@ def lit_by_paper(sheet: Sheet) -> Sheet | None:
         return None
     for _ in range(3):
         bare = np.flatnonzero(calm & (np.abs(values - terms @ light).max(axis=1) <= PAPER_SCATTER))
-        if len(bare) < max(MIN_PAPER_SHARE * len(rows), MIN_MARGIN_CELLS):
+        if len(bare) < max(MIN_PAPER_SHARE * len(rows), MIN_AREA_MM2 / CELL_MM**2):
             return None
         light = np.linalg.lstsq(terms[bare], values[bare])[0]
     if _reach(terms[bare], terms) > MAX_REACH:

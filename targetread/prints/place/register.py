@@ -27,8 +27,11 @@ MIN_MATCHES = 8
 MATCH_PX = 4.0
 """How far a match may lie from the homography, paper stretch included."""
 
-VOTE_RADIUS, MIN_VOTES = 0.3, 4
+VOTE_RADIUS = 0.3
 """One match tells a copy's place to this share of its length, its turn to so many radians, and its scale to so much."""
+
+MIN_VOTES = 4
+"""Two matches fix a placement, and two more confirm it."""
 
 PRINTED_CONTRAST = 8.0
 """L* by which printing differs from the sheet's margin."""

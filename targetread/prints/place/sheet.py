@@ -16,14 +16,26 @@ from ...images.image import Image, shows_only_grey
 from ...models.grey_axis import GreyAxis, grey_axis
 from ...models.model import Model
 from ...notices import Notice
-from ..filters import Box, at_points, blur, reduce, scaling, shrink
+from ..filters import STRIP_PIXELS, Box, at_points, blur, reduce, scaling, shrink
 from .lid import find_sheet
 
-WORKING_MM, FINEST_MM = 0.25, 0.1
-"""A working pixel is about WORKING_MM wide. A small label gets finer ones, to have detail enough to register."""
+WORKING_MM = 0.25
+"""A working pixel is about this wide."""
 
-SHORTEST_SIDE, LONGEST_SIDE = 600, 4200
-"""Bounds on the working image's long side. Up to a B1 sheet, the cost follows the area whatever the resolution."""
+FINEST_MM = 0.1
+"""A small label gets finer ones, down to this, to have detail enough to register."""
+
+CELL_MM = 1.0
+"""Colours are compared, and the lid and the print are found, at about this pitch."""
+
+MIN_AREA_MM2 = 100.0
+"""A tone, zone or patch of paper that is smaller gets no figure of its own, unless the whole copy is small."""
+
+MIN_LONG_SIDE = 600
+"""Of the working image, unless its pixels would be finer than FINEST_MM."""
+
+MAX_LONG_SIDE = 4200
+"""Up to a B1 sheet, the cost follows the area whatever the resolution."""
 
 MIN_PIXELS = 32
 """On the working image's short side. Less leaves nothing once the edges are masked."""
@@ -37,16 +49,14 @@ PLACEHOLDER_DPI = (72, 96)
 AVERAGING_SIGMA_MM = 0.5
 """A Gaussian of this sigma is 1.2 mm wide at half height, and leaves nothing of a screen of 50 lines to the inch."""
 
-LID_CELL_MM = 1.0
-
 GAINED_HEADROOM = 1.5
 """A flat field or a removed surround can lift paper above full scale."""
 
 NOTABLE_CLIPPING = 0.05
 """A smaller share of the sheet at full scale is a glint or a small highlight."""
 
-_PREVIEW_SIDE, _UNJUDGED_GREY = 900, 208
-_STRIP_PIXELS = 1 << 20
+_PREVIEW_SIDE = 900
+_UNJUDGED_GREY = 208
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,7 +146,7 @@ def rgb_sheet(image: Image, model: Model, *, lid: bool, highest: float = 1.0) ->
     linear = _reduced(image, factor, linearise)
     mask = np.ones(linear.shape[:2], bool)
     if lid:
-        step = max(2, round(LID_CELL_MM / pixel_mm))
+        step = max(2, round(CELL_MM / pixel_mm))
         coarse = find_sheet(xyz_to_lab(to_xyz(reduce(blur(linear, step / 2), step))))
         if not coarse.all():
             inner = shrink(coarse, 2).astype(np.uint8)  # past the blur, and the shadow of the edge
@@ -156,8 +166,8 @@ def working_scale(name: str, shape: tuple[int, ...], dpi: float | None) -> tuple
     dpi = dpi or 0
     known = 50 <= dpi < np.inf and round(dpi) not in PLACEHOLDER_DPI
     pixel_mm = 25.4 / dpi if known else min(ASSUMED_LENGTH_MM / long, WORKING_MM)
-    factor = min(round(WORKING_MM / pixel_mm), max(long // SHORTEST_SIDE, round(FINEST_MM / pixel_mm)))
-    factor = max(factor, -(-long // LONGEST_SIDE))
+    factor = min(round(WORKING_MM / pixel_mm), max(long // MIN_LONG_SIDE, round(FINEST_MM / pixel_mm)))
+    factor = max(factor, -(-long // MAX_LONG_SIDE))
     if short // factor < MIN_PIXELS or short * pixel_mm < MIN_PIXELS * WORKING_MM:
         cause = f"it is too small or narrow to inspect ({long} × {short} pixels, {short * pixel_mm:.1f} mm across)"
         raise InputError(name, cause, "Scan more of the sheet, at 150 dpi or more")
@@ -166,7 +176,7 @@ def working_scale(name: str, shape: tuple[int, ...], dpi: float | None) -> tuple
 
 def _reduced(image: Image, factor: int, convert: Callable[[Pixels], Floats]) -> Floats:
     height, width = image.pixels.shape[:2]
-    rows = factor * max(1, _STRIP_PIXELS // (width * factor))
+    rows = factor * max(1, STRIP_PIXELS // (width * factor))
     strips = (image.pixels[top : top + rows] for top in range(0, height - factor + 1, rows))
     return np.vstack([reduce(np.ascontiguousarray(convert(strip)), factor) for strip in strips])
 

@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...arrays import Floats, Mask
-from ..color.cells import MIN_AREA_MM2, lay_over, off_edges
+from ..color.cells import lay_over, off_edges
 from ..color.swatches import Reading, bleeds, read_swatches
 from ..detail.register import Register, measure_register, plate_edges
 from ..filters import grow, scaling, warped, window
 from ..master.master import Master
 from ..place.align import Alignment, align
 from ..place.imposition import Imposition, Place, find_imposition
-from ..place.paper import CELL_MM, Survey
+from ..place.paper import Survey
 from ..place.register import magnification
-from ..place.sheet import AVERAGING_SIGMA_MM, WORKING_MM, Sheet
+from ..place.sheet import AVERAGING_SIGMA_MM, CELL_MM, MIN_AREA_MM2, WORKING_MM, Sheet
 from ..place.unmatched import BLEED_MM, Unmatched, find_unmatched
 
 MIN_CONTAINED = 0.75

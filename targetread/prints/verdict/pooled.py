@@ -10,9 +10,10 @@ from ...judge.cast import Cast, mean_cast
 from ...judge.limits import Limits
 from ...judge.pairs import Pairs
 from ...judge.verdict import Check, judge
-from ..color.inks import FULL_RECIPE_MM2, Places, solve_inks
+from ..color.inks import Places, solve_inks
 from ..color.swatches import pooled
 from ..master.master import Master
+from ..place.sheet import MIN_AREA_MM2
 from ..result import Ink, Inspection, Zone
 from .judging import Judged
 from .reasons import ink_advice
@@ -70,6 +71,6 @@ def inks_of(master: Master, copies: Sequence[Judged], zones: Zones) -> tuple[tup
     # The flat colours follow the cells, in no zone: a logo's ink shows nowhere else.
     coverage = np.vstack([_even(copies, [one.coverage for one in cells]), *(color.flat.coverage for color in colors)])
     shifts = np.vstack([_shifts(copies), *(color.measured - color.expected for color in colors)])
-    areas = np.append(np.full(len(shifts) - len(colors), cells[0].cell_mm ** 2), [FULL_RECIPE_MM2] * len(colors))
+    areas = np.append(np.full(len(shifts) - len(colors), cells[0].cell_mm ** 2), [MIN_AREA_MM2] * len(colors))
     inks, cause = solve_inks(master.plates.press, Places(coverage, shifts, areas), zones)
     return inks, "" if cause == "other" else ink_advice(inks, by_zone=cause == "zones")
