@@ -8,7 +8,7 @@ from ...arrays import Mask, Pixels
 from ..master.master import Master
 from ..place.align import Alignment
 from ..place.sheet import Sheet
-from .marks import USUAL, Mark, find_marks
+from .marks import REACH_MM, Mark, find_marks
 from .pictures import Grid, choose_grid, master_picture, sample_picture
 from .small_type import MIN_LETTER_PX, small_type_mm, smallest_fault_mm
 
@@ -34,10 +34,13 @@ def compare_detail(master: Master, sample: Sheet, alignments: Sequence[Alignment
         return master.kept(key, lambda: master_picture(master.sheet, grid))
 
     ours = picture_for(grid)
-    marks = [find_marks(ours, sample_picture(sample, one, grid, ours.shape), one, grid, even) for one in alignments]
+    marks = [
+        find_marks(ours, sample_picture(sample, one, grid, ours.shape), one, grid, even, scanned=master.kind == "scan")
+        for one in alignments
+    ]
     smallest_mm = smallest_fault_mm(grid)
     # A letter of 6-point type is about 0.9 mm across, and smaller type is rare.
-    needed_mm = MIN_LETTER_PX * (smallest_mm - 2 * USUAL.reach_mm)
+    needed_mm = MIN_LETTER_PX * (smallest_mm - 2 * REACH_MM)
     letters_mm = math.inf
     if needed_mm > 0.9:
         finest = finest_grid(grid)

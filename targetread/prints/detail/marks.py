@@ -14,24 +14,14 @@ from ..place.align import Alignment
 from ..result import MAX_FAULTS
 from .pictures import Grid, on_grid, padded, tiles
 
+REACH_MM = 0.15
+"""Register and ink spread move an edge this far on a sound print. Half a pixel is added."""
 
-@dataclass(frozen=True)
-class Tolerance:
-    """What is no fault."""
+CLEAN_REACH_MM = 0.085
+"""A copy that is clean at this reach is held to it, which finds a bar that is one module off."""
 
-    reach_mm: float
-    """How far an edge may move, by register and ink spread. Half a pixel is added."""
-    contrast: float
-    """Of a picture's full scale. Noise, JPEG and what is left of a screen stay below it."""
-    of_range: float
-    """The share of the local range that is added to it, for a thin rule that prints bolder or fainter."""
-
-
-USUAL = Tolerance(reach_mm=0.15, contrast=0.15, of_range=0.5)
-"""Real laser prints on a sheet-fed scanner need this much. The contrast is about 11 L* on paper."""
-
-TIGHT = Tolerance(reach_mm=0.085, contrast=0.12, of_range=0.25)
-"""It finds a bar that is one module off, and holds for a copy that is clean under it in all but a few places."""
+MIN_CONTRAST = 0.15
+"""Of a picture's full scale: about 11 L* on paper. Noise, JPEG and what is left of a screen stay below it."""
 
 CLEAN_SIZE = 0.002
 """A copy is clean if its fifth largest mark is smaller: a tenth of the default limit."""
@@ -71,32 +61,39 @@ class _Table:
     """(3,) for exposure and paper."""
     shifts: Pixels
     """(3, 256) int16 for each bin of colour, after the gains."""
-    screen: Pixels
-    """(256,) uint8: the contrast that each bin's halftone reaches."""
+    least: Pixels
+    """(256,) uint8: the contrast that is no fault in each bin, its halftone included."""
 
 
-def find_marks(master: Pixels, sample: Pixels, alignment: Alignment, grid: Grid, even: Mask) -> list[Mark]:
-    """The largest first. `even` has the size of the alignment's arrays, and says where the master is off its edges."""
+def find_marks(
+    master: Pixels, sample: Pixels, alignment: Alignment, grid: Grid, even: Mask, *, scanned: bool
+) -> list[Mark]:
+    """The largest first. `even` has the size of the alignment's arrays, and says where the master is off its edges.
+
+    `scanned` says that the master is a scan too.
+    """
     table = _as_printed(master, sample, even & alignment.overlap, alignment, grid)
     # What lies beyond the master's edge blurs into the sample.
     judged = 255 * shrink(alignment.overlap, max(2, EDGE_MM / alignment.pixel_mm)).astype(np.uint8)
     excess = np.empty((2, *master.shape[:2]), np.uint8)
     for box in tiles(master.shape):
         excess[:, *box] = 255 * (on_grid(judged, alignment, grid, box) == 255).view(np.uint8)
-    for tolerance in (TIGHT, USUAL):
+    for reach_mm in (CLEAN_REACH_MM, REACH_MM):
         for box in tiles(master.shape):
-            _lower(excess, box, master, sample, table, tolerance, grid)
-        marks = _joined(_without_dust(*excess, grid), master, sample, table.gains, grid)
+            _lower(excess, box, master, sample, table, reach_mm, grid)
+        marks = _joined(
+            _without_dust(excess[0], excess[1], sample, grid, scanned=scanned), master, sample, table.gains, grid
+        )
         if len(marks) < 5 or marks[4].size < CLEAN_SIZE:
             break
     return marks
 
 
 def _lower(
-    excess: Pixels, box: Box, master: Pixels, sample: Pixels, table: _Table, tolerance: Tolerance, grid: Grid
+    excess: Pixels, box: Box, master: Pixels, sample: Pixels, table: _Table, reach_mm: float, grid: Grid
 ) -> None:
-    """Within a box, lowers the (2, h, w) excess of what is new and of what is lost to what this tolerance leaves."""
-    reach = max((tolerance.reach_mm + grid.coarsest_mm / 2) / grid.pixel_mm, 1.5)
+    """Within a box, lowers the (2, h, w) excess of what is new and of what is lost to what this reach leaves."""
+    reach = max((reach_mm + grid.coarsest_mm / 2) / grid.pixel_mm, 1.5)
     offsets = np.arange(-int(reach), int(reach) + 1)
     disc = (np.hypot(offsets, offsets[:, None]) <= reach).astype(np.uint8)
     new, lost = excess[:, *box]
@@ -110,9 +107,9 @@ def _lower(
         outer, inner = padded(part, len(disc), master.shape)
         bins, theirs = _bins(master[outer]), cv2.split(sample[outer])
         ours = _recolored(master[outer], bins, table.gains, shifts)
-        least = cv2.LUT(bins, np.maximum(table.screen, round(255 * tolerance.contrast)))
+        least = cv2.LUT(bins, table.least)
         for plane, pair in zip(excess, ((theirs, ours), (ours, theirs)), strict=True):
-            plane[part] = cv2.min(plane[part], cv2.subtract(_beyond(*pair, disc, tolerance.of_range), least)[inner])
+            plane[part] = cv2.min(plane[part], cv2.subtract(_beyond(*pair, disc), least)[inner])
 
 
 def _recolored(master: Pixels, bins: Pixels, gains: Floats, shifts: Pixels) -> list[Pixels]:
@@ -147,30 +144,40 @@ def _as_printed(master: Pixels, sample: Pixels, even: Mask, alignment: Alignment
     spread = gaussian_filter(np.vstack([found, known]).reshape(5, *[LEVELS] * 3), (0, 0.7, 0.7, 0.7), mode="constant")
     found = np.where(known, found, (spread[:4] / (spread[4] + 0.005)).reshape(4, -1))
     found = np.pad(found, ((0, 0), (0, 256 - LEVELS**3)))
-    screen = np.minimum(3 * found[3], 255)
-    return _Table(gains, np.rint(found[:3]).astype(np.int16), screen.astype(np.uint8))
+    least = np.clip(3 * found[3], 255 * MIN_CONTRAST, 255)
+    return _Table(gains, np.rint(found[:3]).astype(np.int16), least.astype(np.uint8))
 
 
-def _beyond(planes: Sequence[Pixels], others: Sequence[Pixels], disc: Pixels, of_range: float) -> Pixels:
-    """How far each pixel lies outside the other picture's values within the disc, less some of their range."""
+def _beyond(planes: Sequence[Pixels], others: Sequence[Pixels], disc: Pixels) -> Pixels:
+    """How far each pixel lies outside the other picture's values within the disc, less half their range.
+
+    Without the half range, a real thin rule that prints a little bolder or fainter would be a fault.
+    """
     outside = span = np.zeros_like(planes[0])
     for plane, other in zip(planes, others, strict=True):
         low, high = cv2.erode(other, disc), cv2.dilate(other, disc)
         outside = cv2.max(outside, cv2.max(cv2.subtract(low, plane), cv2.subtract(plane, high)))
         span = cv2.max(span, cv2.subtract(high, low))
-    return cv2.addWeighted(outside, 1, span, -of_range, 0)
+    return cv2.addWeighted(outside, 1, span, -0.5, 0)
 
 
-def _without_dust(new: Pixels, lost: Pixels, grid: Grid) -> Pixels:
-    """The larger of the two. A small mark is dust if it is more new than lost: a lost full stop is the reverse."""
+def _without_dust(new: Pixels, lost: Pixels, sample: Pixels, grid: Grid, *, scanned: bool) -> Pixels:
+    """The larger of the two. A small mark is dust if it is more new than lost: a lost full stop is the reverse.
+
+    Dust on a `scanned` master looks lost too, but unlike a full stop it has no letter beside it.
+    """
     excess: Pixels = cv2.max(new, lost)
     if not excess.any():
         return excess
     _, labels, stats, _ = cv2.connectedComponentsWithStats(excess)
-    marked = np.nonzero(excess)
-    small = stats[:, [cv2.CC_STAT_WIDTH, cv2.CC_STAT_HEIGHT]].max(axis=1) <= max(DUST_MM / grid.pixel_mm, 2)
-    more_new = np.bincount(labels[marked], new[marked].astype(int) - lost[marked]) > 0
-    excess[marked] *= ~(small & more_new)[labels[marked]]
+    marked, dust_px = np.nonzero(excess), max(round(DUST_MM / grid.pixel_mm), 2)
+    small = stats[:, [cv2.CC_STAT_WIDTH, cv2.CC_STAT_HEIGHT]].max(axis=1) <= dust_px
+    dust = small & (np.bincount(labels[marked], new[marked].astype(int) - lost[marked]) > 0)
+    for label in np.flatnonzero(small & ~dust & scanned):
+        left, top, width, height, _ = stats[label].tolist()
+        around, _ = padded(np.s_[top : top + height, left : left + width], dust_px, sample.shape)
+        dust[label] = np.ptp(sample[around], axis=(0, 1)).max() < 255 * MIN_CONTRAST
+    excess[marked] *= ~dust[labels[marked]]
     return excess
 
 

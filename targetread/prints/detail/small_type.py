@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from ...arrays import Pixels
-from .marks import USUAL
+from .marks import MIN_CONTRAST, REACH_MM
 from .pictures import Grid
 
 MIN_LETTER_PX = 7
@@ -15,7 +15,7 @@ MIN_LETTER_PX = 7
 
 def smallest_fault_mm(grid: Grid) -> float:
     """The width of a dot of solid ink whose loss is found: what the reach covers, and what the blur spreads."""
-    return math.hypot(2 * USUAL.reach_mm + grid.coarsest_mm, 2 * grid.sharper_mm)
+    return math.hypot(2 * REACH_MM + grid.coarsest_mm, 2 * grid.sharper_mm)
 
 
 def small_type_mm(picture: Pixels, pixel_mm: float) -> float:
@@ -24,7 +24,7 @@ def small_type_mm(picture: Pixels, pixel_mm: float) -> float:
     stroke = np.ones((2 * max(1, round(0.4 / pixel_mm)) + 1,) * 2, np.uint8)
     sizes = []
     for operation in (cv2.MORPH_BLACKHAT, cv2.MORPH_TOPHAT):
-        thin = cv2.morphologyEx(grey, operation, stroke) > 255 * USUAL.contrast
+        thin = cv2.morphologyEx(grey, operation, stroke) > 255 * MIN_CONTRAST
         stats = cv2.connectedComponentsWithStats(thin.view(np.uint8))[2][1:]
         short, long = np.sort(stats[:, [cv2.CC_STAT_WIDTH, cv2.CC_STAT_HEIGHT]] * pixel_mm).T
         sizes.append(short[(short > 0.7) & (short < 3) & (long < 10)])
