@@ -34,7 +34,7 @@ OPTION_GROUPS = {
     "inspect": {
         "Limits": "--limits --copy-limits",
         "The master": "--master-kind --master-page --master-profile --spot --printer-profile",
-        "The sheets": "--flat --by-paper --same-material --neutral",
+        "The sheets": "--copies --ignore --flat --by-paper --same-material --neutral",
         "More to read": "--verbose",
     },
     "verify": {"What the frames show": "--chart --corners --edition --edge --chart-width --together"}

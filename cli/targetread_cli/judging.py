@@ -65,7 +65,7 @@ def say_outcome(run: tr.Run, report: Path | None) -> None:
     if run.total > 1:
         console.say(f"Of {run.total} images: {', '.join(f'{counts[key]} {key}' for key in STATUS if counts[key])}.")
     elif counts["fail"] and _headline(run.results[0]) != console.worded(run.results[0].reason):
-        console.say(run.results[0].reason)
+        console.say(console.worded(run.results[0].reason).removeprefix(f"{_headline(run.results[0])} "))
     if step := run.next_step:
         console.say_next(console.worded(step))
     elif counts["fail"]:

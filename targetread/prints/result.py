@@ -16,6 +16,9 @@ FaultKind = Literal["missing ink", "extra ink", "changed shape", "blotch", "ruin
 Area = tuple[float, float, float, float]
 """Left, top, width and height in millimetres, from the master's top left."""
 
+NOTABLE_POINTS = 3.0
+"""Of coverage. A press wanders by less within a run."""
+
 MAX_FAULTS = 10
 """Only the worst are listed."""
 

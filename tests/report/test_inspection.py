@@ -2,12 +2,15 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import targetread as tr
 from support.browser import MARKUP, browser, show  # noqa: F401
 from support.plots import elements
 from support.prints import against_scan, blotched, good_print, scanned
+from targetread.report.axes import Axis
+from targetread.report.trends import run_charts
 from targetread.report.write import write_report
 from targetread.workflow.inspect import inspect_run
 
@@ -48,6 +51,16 @@ def test_a_run_has_a_drift_plot_and_shows_its_failures(show, failed, tmp_path): 
     chart = page.locator(f"img[alt='{first.name.capitalize()}']").get_attribute("src")
     assert f"limit {first.limit:g}" in [text.text for text in elements(chart, "text")]
     assert page.locator("table").first.locator("td:nth-child(2)").all_inner_texts() == ["Pass", "Fail", "Not judged"]
+
+
+def test_a_run_follows_a_spot_color_and_the_inks_however_far_within_limits(failed):
+    record = failed.to_record()
+    record["checks"] = [{**record["checks"][0], "name": f"near {number}", "value": 2.4} for number in range(12)]
+    record["inks"] = [{"name": "cyan", "change": 1}, {"name": "Blue", "change": 0}]
+    records = [{**record, "colors": [{"name": "Blue", "de00": error, "limit": 3}]} for error in (0.1, 0.6)]
+    charts = {title: plot for plot, title, _, _ in run_charts(records, np.arange(2.0), Axis("Sheet"))}
+    assert "limit 3" in [text.text for text in elements(charts["Colour Blue"], "text")]
+    assert {"Ink: cyan", "limit -3"} <= {text.text for text in elements(charts["Inks"], "text")}
 
 
 @pytest.mark.parametrize(("rows", "headline", "pictures"), [(373, "Pass", 2), (9, "Not judged", 0)])

@@ -7,10 +7,7 @@ import numpy as np
 
 from ...judge.cast import TONES, Cast, cast_size
 from ...notices import NAMES_SHOWN, first_few
-from ..result import Copy, Fault, FlatColor, Ink
-
-NOTABLE_POINTS = 3.0
-"""A press wanders by less within a run."""
+from ..result import NOTABLE_POINTS, Copy, Fault, FlatColor, Ink
 
 
 def sentence(clause: str) -> str:
