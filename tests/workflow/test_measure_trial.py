@@ -133,6 +133,14 @@ def test_a_slanted_planes_areas_are_those_of_its_polygons():
     assert np.isnan(plane.areas_mm2(np.array([0]), np.array([1200]), np.array([300]))).all()
 
 
+def test_a_small_charts_noise_is_not_taken_for_a_slant():
+    mm = 15.0 * np.indices((6, 4)).reshape(2, -1).T
+    random, far = np.random.default_rng(0), (np.array([400]), np.array([0]), np.array([1]))
+    planes = [Plane.through(mm / 2 + random.normal(0, 0.3, mm.shape), mm, slanted=True) for _ in range(20)]
+    assert np.median([abs(plane.areas_mm2(*far)[0] / 4 - 1) for plane in planes]) < 0.02
+    assert planes[0].area_error(np.array([[400, 0]])) > 0.05 > planes[0].area_error(np.array([[25, 10]]))
+
+
 @pytest.mark.slow
 def test_a_trial_gives_its_leaves_colours_and_areas_and_a_contact_sheet(tmp_path):
     truth = plot(0.5, light=(1.1, 0.9, 0.6), seed=3)

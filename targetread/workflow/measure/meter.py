@@ -20,7 +20,7 @@ from ...models.coverage import flag_notices
 from ...models.decode import uncorrected_model
 from ...models.device import Device
 from ...models.model import Model
-from ...notices import Notice, first_few, option
+from ...notices import Notice, first_few, option, template_of
 from ...report.frame_picture import frame_picture, small_size
 from ...tables.readings import Readings
 from ..chart_pages import read_images
@@ -30,8 +30,11 @@ from ..shoot import Shoot
 from .baseline import Baseline
 from .colors import region_colors
 from .masks import MaskFolder
-from .regions import Labels, Rectangles, labels_of
+from .regions import Labels, Outlines, Rectangles, labels_of
 from .result import Measurement, RegionColor
+
+MAX_AREA_ERROR = 0.05
+"""As a share. A mask's own edge is seldom better than a few percent."""
 
 _MEANINGS = {
     "clipped": "Clipped pixels make the colour of these regions uncertain",
@@ -48,6 +51,19 @@ def _region_notices(colors: Sequence[RegionColor]) -> list[Notice]:
         if names := [color.name for color in colors if flag in color.flags]:
             notices.append(Notice(f"regions-{flag}", f"{meaning}: {first_few(names)}.", regions=names))
     return notices
+
+
+def _area_notices(plane: Plane, colors: Sequence[RegionColor], outlines: Outlines) -> list[Notice]:
+    if np.isnan([color.area_mm2 for color in colors]).any():
+        return [_PAST_HORIZON]
+    error = max((plane.area_error(np.vstack(parts)) for parts in outlines.values()), default=0)
+    if error <= MAX_AREA_ERROR:
+        return []
+    text = (
+        f"The chart is too small to tell the slant so far from it, so areas may be off by {error:.0%}. "
+        "Use a larger chart, or lay it nearer."
+    )
+    return [Notice("areas-uncertain", text, share=error)]
 
 
 def _key(source: ImageSource) -> object:
@@ -87,7 +103,9 @@ class Meter:
         base = self._base if self.baseline.image else None
         if base and base.error:
             raise InputError(
-                "", f"{base.file}, which it is compared with, cannot be measured", base.error.removesuffix(".")
+                "",
+                f"{base.file}, which it is compared with, cannot be measured",
+                template_of(base.error).removesuffix("."),
             )
         result = self._measured(source)
         return result if result.error else self.baseline.applied(result, base or result)
@@ -152,11 +170,11 @@ class Meter:
         chart = self._own_chart(image, fit)
         plane, notices = self._plane(chart)
         colors = region_colors(image, regions, model, gains, plane)
-        if plane and np.isnan([color.area_mm2 for color in colors]).any():
-            notices.append(_PAST_HORIZON)
+        outlines = regions.outlines(small_size(image))
+        if plane and not notices:
+            notices += _area_notices(plane, colors, outlines)
         notices += [*self.device.unmet(image), *_region_notices(colors)]
         warnings = [*image.warnings, *warnings, *(notice.about(image.name) for notice in notices)]
-        outlines = regions.outlines(small_size(image))
         return Measurement(
             image.name,
             colors,

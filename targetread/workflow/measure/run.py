@@ -1,13 +1,12 @@
 """Measuring regions in every image of a run."""
 
-import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from numbers import Real
 from typing import ClassVar
 
 from numpy.typing import ArrayLike
 
+from ...charts.scale import check_chart_width
 from ...correct.adjustments import Adjustments
 from ...errors import UsageError
 from ...files import FilePath
@@ -49,15 +48,13 @@ class MeasureOptions:
     versus: str | FilePath | None = None
 
     def __post_init__(self) -> None:
-        width = self.chart_width
-        if width is not None and not (isinstance(width, Real) and 0 < width < math.inf):
-            raise UsageError("", f"{option('chart_width')} cannot be {width!r}", "Give millimetres above 0")
+        check_chart_width(self.chart_width)
         given: dict[str, object] = {
             "method": self.method,
             "max_error": self.max_error,
             "carry_chart": self.carry_chart or None,
         }
-        if width is None:
+        if self.chart_width is None:
             given |= {"reference": self.reference, "chart": self.chart, "edition": self.edition}
         for name in (name for name, value in given.items() if value is not None and not self.each_chart):
             raise UsageError("", f"{option(name)} serves only a chart in each image", f"Add {option('each_chart')}")
