@@ -50,6 +50,7 @@ from .tables.reference import Reference as Reference
 from .version import __version__ as __version__
 from .workflow.batch.run import Batch as Batch
 from .workflow.batch.run import correct_batch as correct_batch
+from .workflow.by_chart import correct_by_chart as correct_by_chart
 from .workflow.inspect import inspect_run as inspect_run
 from .workflow.measure.result import Measurement as Measurement
 from .workflow.measure.result import RegionColor as RegionColor
@@ -64,5 +65,6 @@ from .workflow.read import read_chart as read_chart
 from .workflow.runs import Run as Run
 from .workflow.sharpness import SharpnessOptions as SharpnessOptions
 from .workflow.sharpness import sharpness as sharpness
+from .workflow.table_rows import to_rows as to_rows
 from .workflow.verify import VerifyOptions as VerifyOptions
 from .workflow.verify import verify as verify
