@@ -38,6 +38,9 @@ _MEANINGS: dict[Quality, str] = {
 }
 WORST_RECORDED = 3
 
+MAX_ROUGH_PATCHES = 50
+"""In real readings, a chart's other colours had from 0.6 to 1.8 times the held-out error of 24 of its patches."""
+
 _MATERIALS = {"it8": "one kind of photographic paper or film", "colorchecker": "paint", "spydercheckr": "paint"}
 """By the start of a chart's name, for a reference that states none."""
 
@@ -171,13 +174,17 @@ class Model(Recorded):
 
     @property
     def scope(self) -> str:
-        """A sentence on what the error figures hold for."""
+        """What the error figures hold for, in words."""
         known = next((words for start, words in _MATERIALS.items() if self.chart.startswith(start)), "")
         material = self.target.material or known
         own = f"the chart's own material ({material})" if material else "the chart's own material"
         if is_camera_raw(self.capture):
-            return f"That holds for {own}, under this light. Other surfaces and lights have more error."
-        return f"That holds for {own}. Scanners and cameras read other inks, dyes and paints with more error."
+            text = f"That holds for {own}, under this light. Other surfaces and lights have more error."
+        else:
+            text = f"That holds for {own}. Scanners and cameras read other inks, dyes and paints with more error."
+        if self.patches and len(self.patches.ids) <= MAX_ROUGH_PATCHES:
+            text += " From so few patches it is rough: allow for up to twice as much."
+        return text
 
     def to_xyz(self, rgb: ArrayLike) -> Floats:
         """(..., 3) device RGB in 0..1 to D50 XYZ, with Y = 100 for the perfect white."""

@@ -180,3 +180,8 @@ def test_a_poor_fit_says_so():
 def test_readings_that_no_model_fits_are_refused(spoil, cause, method):
     with pytest.raises(tr.InputError, match=f"^simulated: .*{cause}"):
         tr.fit(spoil(chart()), method)
+
+
+def test_the_figure_from_a_small_chart_is_called_rough():
+    small, large = (tr.fit(replace(chart(name), chart=""), "TB3").scope for name in ("colorchecker24", "it8"))
+    assert small.startswith(large) and "twice" in small.removeprefix(large)
