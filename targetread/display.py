@@ -71,8 +71,9 @@ def short_text(title: str, record: Mapping[str, Any]) -> str:
     half, parts = MAX_FACT_LETTERS // 2, []
     for key, text in list(_facts(record).items())[:MAX_SHORT_FACTS]:
         text = text if len(text) <= MAX_FACT_LETTERS else f"{text[:half]}...{text[-half:]}"
-        form = {str: "{}={!r}", list: "{}=({})"}.get(type(record[key]), "{}={}")
-        parts.append(form.format(key, text))
+        if isinstance(record[key], list):
+            text = f"({text})"
+        parts.append(f"{key}={text!r}" if isinstance(record[key], str) else f"{key}={text}")
     parts += [f"{key}: {len(record[key])}" for key in (*_LISTS, "warnings") if record.get(key)]
     return f"<{title} {', '.join(parts)}>"
 
