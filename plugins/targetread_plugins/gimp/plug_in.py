@@ -29,6 +29,8 @@ FLAGS = GObject.ParamFlags.READWRITE
 OPEN, SAVE = Gimp.FileChooserAction.OPEN, Gimp.FileChooserAction.SAVE
 GIMPS_ARGUMENTS = ("run-mode", "image", "drawables")
 UNSTATED = "unstated"
+UNSET = (("edition", UNSTATED), ("look", "none"))
+"""The choices that stand for leaving an option out."""
 SPACES = {
     "srgb": "sRGB",
     "adobe-rgb": "Adobe RGB (1998)",
@@ -102,7 +104,7 @@ def _options(config: Config, *names: str) -> list[str]:
         name: value.strip() if isinstance(value, str) else "".join(_path(config, name))
         for name, value in values.items()
     }
-    return [f"--{name}={text}" for name, text in texts.items() if text and (name, text) != ("edition", UNSTATED)]
+    return [f"--{name}={text}" for name, text in texts.items() if text and (name, text) not in UNSET]
 
 
 def _switches(config: Config, *names: str) -> list[str]:
@@ -158,7 +160,8 @@ def correct(image: Gimp.Image, config: Config, folder: Path) -> Outcome:
     with pixels.scratch_copy(image) as copy:
         for layer, source in zip(pixels.pixel_layers(copy.get_layers()), sources, strict=True):
             pixels.write_layer(layer, source)
-    answer = targetread(config, "apply", model, *sources, "-o", folder / "out", *_options(config, "space", "white"))
+    options = _options(config, "space", "white", "look")
+    answer = targetread(config, "apply", model, *sources, "-o", folder / "out", *options)
     if answer["failures"]:
         raise Refusal(answer["failures"][0]["error"])
     with pixels.one_undo_step(image):
@@ -174,8 +177,7 @@ def check_print(image: Gimp.Image, config: Config, folder: Path) -> Outcome:
     _needed(config, "master")
     options = _options(config, "master", "master-profile", "model", "limits", "report")
     options += _switches(config, "by-paper", "same-material")
-    if page := config.get_property("master-page"):
-        options.append(f"--master-page={page}")
+    options += [f"--{name}={number}" for name in ("master-page", "copies") if (number := config.get_property(name))]
     answer = targetread(config, "inspect", _visible(image, folder), *options)
     (sheet,) = answer["samples"]
     text = f"{sheet['verdict'].capitalize()}.\n{sheet['reason']}"
@@ -217,6 +219,8 @@ def _declare_correct(procedure: Gimp.Procedure) -> None:
     _add_choice(procedure, "space", "Color s_pace", "The space of the result", SPACES)
     whites = {"absolute": "As measured", "chart": "The chart's white is pure white"}
     _add_choice(procedure, "white", "_White", "The chart's white is best for pictures to look at", whites)
+    looks = {"none": "None: clip what does not fit", "natural": "Natural"}
+    _add_choice(procedure, "look", "_Look", "Natural eases highlights and vivid colours into the space", looks)
 
 
 def _declare_check(procedure: Gimp.Procedure) -> None:
@@ -229,6 +233,7 @@ def _declare_check(procedure: Gimp.Procedure) -> None:
     procedure.add_boolean_argument("by-paper", "Pho_tographed", "Take the light from the bare paper", False, FLAGS)
     same = "The print is of the material of the scanner's chart"
     procedure.add_boolean_argument("same-material", "S_ame material as the chart", same, False, FLAGS)
+    procedure.add_int_argument("copies", "Copi_es", "How many the sheet must have; 0 for any", 0, 100_000, 0, FLAGS)
     procedure.add_string_return_value("verdict", "Verdict", "pass, fail or unjudged", "", FLAGS)
     _add_error(procedure, "Against the master; -1 when unjudged")
 

@@ -1,5 +1,6 @@
 """Between napari's layers, in (row, column), and targetread's values, in (x, y)."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,6 +18,7 @@ WORST_SHOWN_DE00 = 4.0
 
 _ROLE_KEY = "targetread_role"
 _COLORMAP = "viridis"
+_EDGE_FIGURES = ("mtf50", "mtf10", "peak", "nyquist", "misregistration")
 _VERDICT_COLORS = {"pass": "lime", "fail": "red", "unjudged": "orange"}
 
 
@@ -116,23 +118,56 @@ def show_difference(viewer: Viewer, base: Image, de00: Any, cell_px: int) -> Non
     _show(viewer, "difference", layer)
 
 
-def show_copies(viewer: Viewer, base: Image, result: tr.Inspection) -> None:
-    """A box around each of several copies, and around print that matches none."""
-    copies = result.copies if len(result.copies) > 1 else ()
-    rows = [(copy.box, str(copy.number), copy.verdict, copy.mean_de00) for copy in copies]
-    rows += [(box, "none", "unjudged", np.nan) for box in result.unmatched]
+def _show_boxes(viewer: Viewer, base: Image, role: str, rows: Sequence[Mapping[str, Any]], label: str) -> None:
+    """Each row has a `box` and a `color`, and the rest are its features. `label` is a format of those."""
     if not rows:
         return
-    boxes, names, verdicts, de00 = zip(*rows, strict=True)
+    boxes = [row["box"] for row in rows]
     layer = Shapes(
         [np.array([(top, left), (top + height, left + width)]) - 0.5 for left, top, width, height in boxes],
-        name="copies",
-        features={"copy": names, "verdict": verdicts, "mean_de00": np.round(de00, 2)},
-        text={"string": "{copy}: {verdict}", "color": "darkorange", "anchor": "upper_left"},
+        name=role,
+        features={key: [row[key] for row in rows] for key in rows[0] if key not in ("box", "color")},
+        text={"string": label, "color": "darkorange", "anchor": "upper_left"},
         face_color="transparent",
-        edge_color=[_VERDICT_COLORS[verdict] for verdict in verdicts],
-        edge_width=max(base.data.shape[:2]) / 300,
+        edge_color=[row["color"] for row in rows],
+        edge_width=max(base.data.shape[:2]) / 400,
         affine=_over(base),
     )
     layer.editable = False
-    _show(viewer, "copies", layer)
+    _show(viewer, role, layer)
+
+
+def show_copies(viewer: Viewer, base: Image, result: tr.Inspection) -> None:
+    """A box around each of several copies, and around print that matches none."""
+    copies = result.copies if len(result.copies) > 1 else ()
+    found = [(copy.box, str(copy.number), copy.verdict, copy.mean_de00) for copy in copies]
+    found += [(box, "none", "unjudged", np.nan) for box in result.unmatched]
+    rows = [
+        {"box": box, "color": _VERDICT_COLORS[verdict], "copy": name, "verdict": verdict, "mean_de00": round(de00, 2)}
+        for box, name, verdict, de00 in found
+    ]
+    _show_boxes(viewer, base, "copies", rows, "{copy}: {verdict}")
+
+
+def show_faults(viewer: Viewer, base: Image, result: tr.Inspection) -> None:
+    rows = [
+        {"box": fault.box, "color": "red", "fault": number, "kind": fault.kind, "copy": fault.copy}
+        | {"area_mm2": round(fault.area_mm2, 2)}
+        for number, fault in enumerate(result.faults, 1)
+    ]
+    _show_boxes(viewer, base, "faults", rows, "{fault}. {kind}")
+
+
+def show_edges(viewer: Viewer, base: Image, result: tr.Sharpness) -> None:
+    """An edge that was left out is orange, and has its reason."""
+    rows = [
+        {"box": edge.box, "color": "lime", "label": f"{edge.mtf50:.2f}", "left_out": ""}
+        | {name: round(getattr(edge, name), 3) for name in _EDGE_FIGURES}
+        for edge in result.edges
+    ]
+    rows += [
+        {"box": edge.box, "color": "orange", "label": "left out", "left_out": edge.reason}
+        | dict.fromkeys(_EDGE_FIGURES, np.nan)
+        for edge in result.left_out
+    ]
+    _show_boxes(viewer, base, "edges", rows, "{label}")

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import napari
 from magicgui.widgets import (
@@ -15,6 +15,7 @@ from magicgui.widgets import (
     ProgressBar,
     PushButton,
     RadioButtons,
+    SpinBox,
     TextEdit,
     Widget,
 )
@@ -66,6 +67,7 @@ class Panel(Container):
 
         self._add_chart_controls()
         self._pages = {"Correct": self._correct_page(), "Measure": self._measure_page(), "Check": self._check_page()}
+        self._pages["Sharpness"] = self._sharpness_page()
         self.page = RadioButtons(choices=list(self._pages), value="Correct", orientation="horizontal")
         self.progress = ProgressBar(label="", min=0, max=0)
         self.report = TextEdit()
@@ -107,8 +109,9 @@ class Panel(Container):
     def _correct_page(self) -> Container:
         self.picture = self._layer_box("Picture")
         self.white = CheckBox(text=LABELS["white"], value=True)
+        self.look = CheckBox(text=LABELS["look"])
         self.correct_button = self._button("Add corrected layer", self._correct)
-        return _group(self.picture, self.white, self.correct_button)
+        return _group(self.picture, self.white, self.look, self.correct_button)
 
     def _measure_page(self) -> Container:
         self.subject = self._layer_box("Image")
@@ -122,9 +125,17 @@ class Panel(Container):
         self.master_profile = _optional(FileEdit(label=LABELS["master_profile"]), "the artwork's own")
         self.limits = _optional(LineEdit(label=LABELS["limits"]), "print; or a name or file")
         self.by_paper, self.same_material = CheckBox(text=LABELS["by_paper"]), CheckBox(text=LABELS["same_material"])
+        self.copies = SpinBox(label=LABELS["copies"], min=0, max=100_000)
+        self.copies.native.setSpecialValueText("any")
         self.compare_button = self._button("Compare", self._compare)
         masters = self.master, self.master_file, self.master_profile
-        return _group(self.sheet, *masters, self.limits, self.by_paper, self.same_material, self.compare_button)
+        settings = self.limits, self.copies, self.by_paper, self.same_material
+        return _group(self.sheet, *masters, *settings, self.compare_button)
+
+    def _sharpness_page(self) -> Container:
+        self.target = self._layer_box("Image")
+        self.edges_button = self._button("Measure slanted edges", self._measure_edges)
+        return _group(self.target, self.edges_button)
 
     def _turn_page(self) -> None:
         for name, page in self._pages.items():
@@ -158,6 +169,7 @@ class Panel(Container):
             self.open_button,
             self.measure_button,
             self.compare_button,
+            self.edges_button,
         ):
             button.enabled = not busy
         self.fit_button.enabled = not busy and self._read is not None
@@ -250,13 +262,14 @@ class Panel(Container):
         assert self._model is not None
         base, model = _chosen(self.picture), self._model.with_chart_white() if self.white.value else self._model
         source, flat = layers.source_of(base), _text(self.flat)
+        look: Literal["natural"] | None = "natural" if self.look.value else None
         warnings = [*getattr(source, "warnings", ()), *(self._model.white_warnings if self.white.value else ())]
 
         def job() -> tuple[Any, list[str]]:
             unmet = [
                 one for one in model.warnings_for(source) if not (flat and getattr(one, "code", "") == "flat-missing")
             ]
-            return tr.correct_array(model, source, flat=flat), unmet
+            return tr.correct_array(model, source, flat=flat, look=look), unmet
 
         def done(result: tuple[Any, list[str]]) -> None:
             pixels, unmet = result
@@ -279,6 +292,17 @@ class Panel(Container):
         options = tr.MeasureOptions(mask=mask, model=self._model, flat=_text(self.flat))
         self._work("Measuring", partial(next, tr.Run(layers.source_of(base), options)), done)
 
+    def _measure_edges(self) -> None:
+        base = _chosen(self.target)
+        layers.remove(self._viewer, "edges")
+
+        def done(result: tr.Sharpness) -> None:
+            layers.show_edges(self._viewer, base, result)
+            self._tell(words.of_edges(result), result.warnings)
+
+        run = tr.Run(layers.source_of(base), tr.SharpnessOptions(model=self._model))
+        self._work("Measuring edges", partial(next, run), done)
+
     def _compare(self) -> None:
         sheet, master = _chosen(self.sheet), _text(self.master_file)
         if master is None and _chosen(self.master) is sheet:
@@ -292,15 +316,17 @@ class Panel(Container):
             master_profile=_text(self.master_profile),
             same_material=self.same_material.value,
             by_paper=self.by_paper.value,
+            copies=self.copies.value or None,
             flat=_text(self.flat),
         )
-        for role in ("difference", "copies"):
+        for role in ("difference", "copies", "faults"):
             layers.remove(self._viewer, role)
 
         def done(result: tr.Inspection) -> None:
             if result.de00_map is not None:
                 layers.show_difference(self._viewer, sheet, result.de00_map, result.map_scale)
             layers.show_copies(self._viewer, sheet, result)
+            layers.show_faults(self._viewer, sheet, result)
             self._tell(words.of_sheet(result), result.warnings)
 
         self._work("Comparing", partial(next, tr.Run(layers.source_of(sheet), options)), done)

@@ -14,6 +14,8 @@ LABELS = {
     "method": "Method",
     "model": "Open model…",
     "white": "Make the chart's white pure white",
+    "look": "Natural look: ease highlights and vivid colours",
+    "copies": "Copies",
     "mask": "Regions",
     "master": "Master",
     "master_profile": "Press profile",
@@ -55,6 +57,14 @@ def of_regions(result: tr.Measurement, layer_name: str) -> str:
         lines.append(f"{region.name}: L* {lightness:.1f}, a* {a:z.1f}, b* {b:z.1f}")
     more = len(result.regions) - _REGIONS_SHOWN
     return "\n".join(lines) + (f"\nand {more} more." if more > 0 else "")
+
+
+def of_edges(result: tr.Sharpness) -> str:
+    if result.error:
+        return f"No sharpness: {worded(result.error)}"
+    figures = f"MTF50 {result.mtf50:.2f} and MTF10 {result.mtf10:.2f} cycles per pixel"
+    achieved = f" It achieves {result.achieved_ppi:.0f} ppi." if result.achieved_ppi > 0 else ""
+    return f"Edges measured: {len(result.edges)}. In the weaker direction, {figures}.{achieved}"
 
 
 def _of_ink(ink: tr.Ink) -> str:

@@ -61,6 +61,7 @@ def batch(work, samples):
     seen["profile"] = call("targetread-profile", scan, reference=samples / "reference.it8", output=work / "é $x.json")
     corrected("tagged", scan, space="prophoto")
     corrected("eight", load(samples / "picture.tif"), white="chart")
+    corrected("look", load(samples / "picture.tif"), white="chart", look="natural")
     promoted = load(samples / "scan.tif")
     promoted.convert_precision(Gimp.Precision.FLOAT_LINEAR)
     corrected("linear", promoted)
@@ -90,6 +91,8 @@ def batch(work, samples):
     call("targetread-correct", load(samples / "picture.tif"), model=work / "evened.json")
 
     sheet, booklet = load(work / "sheet.tif"), work / "booklet.pdf"
+    good = load(samples / "sheet-good.jpg")
+    seen["copies"] = [call("targetread-check", good, master=samples / "sheet-master.jpg", copies=n)[0] for n in (1, 2)]
     seen["no page"] = call("targetread-check", sheet, master=booklet)
     seen["pdf"] = call("targetread-check", sheet, master=booklet, **{"master-page": 2})
 

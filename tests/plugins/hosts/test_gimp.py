@@ -83,7 +83,11 @@ def test_the_profile_is_the_command_lines(seen, work):
 
 @pytest.mark.parametrize(
     ("name", "source", "options"),
-    [("tagged", "scan.tif", ["--space", "prophoto"]), ("eight", "picture.tif", ["--white", "chart"])],
+    [
+        ("tagged", "scan.tif", ["--space", "prophoto"]),
+        ("eight", "picture.tif", ["--white", "chart"]),
+        ("look", "picture.tif", ["--white", "chart", "--look", "natural"]),
+    ],
 )
 def test_corrected_pixels_and_profile_are_the_command_lines(seen, work, samples, name, source, options):
     expected, profile = applied(work, samples / source, *options)
@@ -182,3 +186,7 @@ def test_a_dialog_remembers_its_values_and_one_undo_takes_back_a_correction(work
     assert [tr.load_model(work / f"{turn}.json").method for turn in ("first", "second")] == ["TA5", "TA5"]
     assert seen["changed"]
     assert seen["undone"]
+
+
+def test_a_sheet_that_is_short_of_its_copies_fails(seen):
+    assert seen["copies"] == ["pass", "fail"]

@@ -1,5 +1,6 @@
 import re
 
+import cv2
 import imagecodecs
 import napari
 import numpy as np
@@ -85,6 +86,13 @@ def test_the_sample_is_profiled_saved_and_corrected_as_by_the_command_line(viewe
     press(panel.correct_button)
     targetread("apply", work / "command.json", samples / "picture.tif", "-o", work / "out", "--white", "chart")
     assert np.array_equal(viewer.layers["picture corrected"].data, tifffile.imread(work / "out/picture.tif"))
+
+    panel.look.value = True
+    press(panel.correct_button)
+    look = "--white", "chart", "--look", "natural"
+    targetread("apply", work / "command.json", samples / "picture.tif", "-o", work / "look", *look)
+    assert np.array_equal(viewer.layers[-1].data, tifffile.imread(work / "look/picture.tif"))
+    assert not np.array_equal(viewer.layers[-1].data, viewer.layers["picture corrected"].data)
 
     panel.method.value = "TB3"
     fitted = targetread("fit", work / "command.ti3", "--method", "TB3", "-o", work / "tb3.json")
@@ -253,3 +261,32 @@ def test_copies_and_inks_against_a_pdf_are_those_of_the_command_line(viewer, pan
     assert re.search(r"Magenta is 2\d points low", report)
     magenta = next(ink["change"] for ink in expected["inks"] if ink["name"] == "magenta")
     assert (f"magenta {magenta:+.0f}" in report) == (weak == 4)  # the whole sheet's inks are no guide to one copy
+
+
+def corners_of(layer):
+    """Of its boxes: left and top."""
+    return [(outline.min(axis=0)[::-1] + 0.5).tolist() for outline in layer.data]
+
+
+def test_faults_are_a_layer_where_the_command_line_has_them(viewer, panel, press, samples):
+    sheet, master = samples / "sheet-cast.jpg", samples / "sheet-master.jpg"
+    (expected,) = targetread("inspect", sheet, "--master", master)["samples"]
+    panel.sheet.value, panel.master_file.value = open_file(viewer, sheet), master
+    press(panel.compare_button)
+    assert corners_of(viewer.layers["faults"]) == [fault["box"][:2] for fault in expected["faults"]] != []
+    panel.sheet.value = open_file(viewer, samples / "sheet-good.jpg")
+    assert press(panel.compare_button).startswith("Pass") and "faults" not in viewer.layers
+    panel.copies.value = 2
+    assert press(panel.compare_button).startswith("Fail")
+
+
+def test_edges_are_a_layer_with_the_command_lines_figures(viewer, panel, press, tmp_path):
+    page = np.full((500, 500, 3), 200, np.uint8)
+    cv2.fillPoly(page, [np.array([(160, 140), (360, 160), (340, 360), (140, 340)])], (60, 60, 60), cv2.LINE_AA)
+    tifffile.imwrite(path := tmp_path / "square.tif", cv2.GaussianBlur(page, None, 1), photometric="rgb")
+    (expected,) = targetread("sharpness", path)["images"]
+    panel.target.value = open_file(viewer, path)
+    assert "MTF50" in press(panel.edges_button)
+    assert corners_of(viewer.layers["edges"]) == [edge["box"][:2] for edge in expected["edges"]] != []
+    figures = [edge["mtf50"] for edge in expected["edges"]]
+    assert list(viewer.layers["edges"].features.mtf50) == pytest.approx(figures, abs=0.001)
