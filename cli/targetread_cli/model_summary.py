@@ -24,7 +24,9 @@ def say_summary(model: tr.Model, files: Sequence[Path], *, absolute: bool = True
     """Whether a fitted model is good, what to do with its `files` (the model's own first), and then the figures."""
     console.say(model.summary)
     made = {file.suffix: file for file in files}
-    if model.quality == "poor":
+    if any(getattr(warning, "code", "") in ("overexposed", "crushed-patches") for warning in model.warnings):
+        console.say_next("capture the chart again, with an exposure that clips neither its lights nor its darks")
+    elif model.quality == "poor":
         where = f"look at the worst patches in {made['.html']}, and " if ".html" in made else ""
         console.say_next(f"{where}check that the reference is this chart's own")
     elif ".dcp" in made:

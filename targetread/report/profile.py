@@ -24,7 +24,7 @@ _ORIGINS = {
     "measured": "From the reference file",
     "published": "The maker's published averages",
     "nominal": "Nominal, not measured",
-    "scanned": "Read by a profiled scanner",
+    "scanned": "Read from a capture, not measured",
 }
 _PATCH_HEADER = ("Patch", "Reference L*", "a*", "b*", "Measured L*", "a*", "b*", "ΔE00")
 _FIGURES = ("mean_de00", "max_de00", "mean_de76", "max_de76")

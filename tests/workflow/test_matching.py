@@ -70,3 +70,11 @@ def test_a_raw_file_has_no_colours_to_match(cameras, tmp_path):
     with pytest.raises(tr.InputError) as refusal:
         tr.read_chart(cameras[1].pixels, raw)
     assert refusal.value.file == str(raw)
+
+
+@pytest.mark.slow
+def test_the_photo_to_match_is_corrected_with_the_others_in_its_folder(cameras, tmp_path):
+    path = cameras[2]
+    batch = tr.correct_batch(None, path.parent, tmp_path, each_chart=True, reference=path, chart="spydercheckr24")
+    (correction,) = batch.corrections
+    assert correction.after_de00 < 0.2

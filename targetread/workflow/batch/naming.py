@@ -144,7 +144,7 @@ def plan_batch(
 ) -> TaskList:
     """A task for each image, and with `copy_others` for each other file, once each.
 
-    `aids` are the files that options name. A flat field that lies in a folder is no picture to correct.
+    `aids` are flat fields. One that lies in a folder is no picture to correct.
     """
     no_pictures = set(map(real_path, aids))
     tasks: dict[str, Task] = {}

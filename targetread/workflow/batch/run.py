@@ -226,7 +226,8 @@ def correct_batch(
     adjustments = Adjustments(device.flat, exposure, as_white_balance(white_balance), each_chart)
     job = make_job(model, origin, in_frames, settings, adjustments)
     aids = [Path(given) for given in (flat, reference, chart) if isinstance(given, str | os.PathLike)]
-    plan = plan_batch(as_paths(inputs), folder, settings, aids=aids, copy_others=copy_others)
+    cards = [Path(flat)] if isinstance(flat, str | os.PathLike) else []  # a photo to match is one of the pictures too
+    plan = plan_batch(as_paths(inputs), folder, settings, aids=cards, copy_others=copy_others)
     if carry_chart:
         job, plan = _as_shoot(job, plan)
     table = folder / TABLE_NAME if each_chart and plan.tasks else None
