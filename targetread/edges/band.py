@@ -153,7 +153,7 @@ def _flat_at(distances: Floats, profiles: Floats, reach: float) -> Survey | None
     step = abs(last - first)
     for side in sides:
         plateaus = profiles[:, side]
-        jitter = np.nanmedian(np.abs(np.diff(plateaus)))  # what noise alone does to a median
+        jitter = np.nanmedian(np.abs(np.diff(plateaus, 2))) / math.sqrt(3)  # what noise alone does to a median
         spread = np.nanmax(np.fmax.reduce(plateaus, axis=1) - np.fmin.reduce(plateaus, axis=1))
         if not spread < MAX_PLATEAU_RANGE * step + min(5 * jitter, 2 * MAX_PLATEAU_RANGE * step):
             return None

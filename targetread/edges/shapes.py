@@ -5,10 +5,14 @@ from functools import cached_property
 
 import cv2
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
 
 from ..arrays import Floats, Pixels
 
 LEVELS = range(12, 250, 14)  # of 255: a target's step spans several, wherever in the range it lies
+MAX_GROWTH = 0.2  # of a shape, from one level to another
 MIN_SIDE = 6  # pixels of the overview
 MIN_PERIMETER = 44
 CORNER_TOLERANCE = 0.025  # of the perimeter: blur rounds the corners
@@ -55,17 +59,18 @@ class Shape:
 def find_shapes(overview: Pixels) -> list[Shape]:
     """Each once, as cut at the middle one of the levels that show it."""
     shapes = [shape for level in LEVELS for shape in _shapes_at(overview, level)]
-    centers = np.array([shape.center for shape in shapes])
+    if not shapes:
+        return []
     sizes = np.array([shape.lengths.mean() for shape in shapes])
-    waiting = np.ones(len(shapes), bool)
-    distinct = []
-    for index in range(len(shapes)):
-        if waiting[index]:
-            near = np.abs(centers - centers[index]).max(axis=1) < 0.1 * sizes[index]
-            same = np.flatnonzero(waiting & near & (np.abs(sizes / sizes[index] - 1) < 0.25))
-            waiting[same] = False
-            distinct.append(shapes[same[len(same) // 2]])
-    return distinct
+    dark = np.array([shape.dark for shape in shapes])
+    centers = np.array([shape.center for shape in shapes])
+    near = KDTree(centers).query_ball_point(centers, 0.1 * sizes)
+    one, other = np.array([(index, other) for index, others in enumerate(near) for other in others]).T
+    # A soft shape grows from level to level, so its first and last cuts are joined only through those between.
+    same = (dark[one] == dark[other]) & (np.abs(sizes[one] / sizes[other] - 1) < MAX_GROWTH)
+    count, labels = connected_components(coo_array((same[same], (one[same], other[same])), (len(shapes),) * 2))
+    cuts = (np.flatnonzero(labels == label) for label in range(count))
+    return [shapes[levels[len(levels) // 2]] for levels in cuts]
 
 
 def _shapes_at(overview: Pixels, level: int) -> list[Shape]:

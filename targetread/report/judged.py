@@ -44,7 +44,8 @@ def section(record: Record, heading: str, details: Details) -> dict[str, Any]:
         "answer": f"{VERDICTS[record['verdict']][0]}. {record['reason']} {scope_of([record])}",
         "facts": facts,
         "pictures": pictures,
-        "tables": [_checks(record), *listings],
+        "checks": _checks(record),
+        "tables": listings,
     }
 
 

@@ -22,7 +22,7 @@ from .light import light_notices
 from .patches import SAMPLED_SHARE, Samples, sample_patches
 
 MIN_PIXELS = 25  # with fewer, noise and the neighbours' blur show in the mean
-NEAR_ZERO = 0.02  # of full scale: the mean of a channel that is clipped at zero, with the noise above it
+NEAR_END = 0.02  # of full scale: how far noise takes the mean of a clipped channel from the end of its range
 
 ADVICE: dict[Flag, str] = {
     "clipped": "clipped. Fits keep such patches, but colours there cannot be told apart",
@@ -30,6 +30,11 @@ ADVICE: dict[Flag, str] = {
     "covered": "covered or of the wrong colour. Fits leave such patches out",
     "dirty": "dirty. Only the clean part was averaged; clean the chart and the glass",
     "small": f"under {MIN_PIXELS} pixels in the part that is read. Capture the chart larger",
+}
+AGAINST_CLIPPING: dict[tuple[str, ...], str] = {
+    ("top",): "use less exposure",
+    ("zero",): "they are cut off at zero, so lower the black point, or use less contrast or a wider colour space",
+    ("zero", "top"): "both ends are cut off, so use less contrast or saturation",
 }
 UNEXPLAINED = "far from the usual colour, yet plainly visible, and kept. Check the chart for fading and shadows"
 
@@ -62,13 +67,15 @@ def read_page(image: Image, placement: Placement, xyz: Floats, measured: bool, p
     due = np.where((image.color == "grey") & (chroma(expected) > GREY_CHROMA)[:, None], np.nan, expected)
     around = surroundings(image, placement, rows, samples.mean)
     spoiled, unexplained = faults(samples, rgb, due, at_limit, around, measured)
-    flagged: dict[Flag, Mask] = {"clipped": at_limit, **spoiled, "small": samples.area_px < MIN_PIXELS}
+    faulty: dict[Flag, Mask] = {**spoiled, "small": samples.area_px < MIN_PIXELS}
+    flagged: dict[Flag, Mask] = {"clipped": at_limit, **faulty}
 
-    advice = ADVICE | {"clipped": f"{ADVICE['clipped']}: {_against_clipping(samples.mean[at_limit & known] / top)}"}
-    listed = [(f"patches-{flag}", names[rows][mask & known], advice[flag]) for flag, mask in flagged.items()]
+    listed = [(f"patches-{flag}", names[rows][mask & known], ADVICE[flag]) for flag, mask in faulty.items()]
     listed.append(("colors-differ", names[rows][unexplained], UNEXPLAINED))
     listed.append(("patches-outside", names[real & ~in_frame], "outside the frame, and left out"))
     notes = [_about_patches(*entry) for entry in listed if len(entry[1])]
+    if (cut_off := at_limit & known).any():
+        notes.insert(0, _about_clipped(names[rows][cut_off], samples.mean[cut_off] / top))
     if ceiling:
         text = f"the values stop at {ceiling * top:.0%} of full scale, below the white level that the file declares."
         notes.append(Notice("low-ceiling", text, shortfall=1 - ceiling * top, ceiling=ceiling * top))
@@ -95,15 +102,12 @@ def read_page(image: Image, placement: Placement, xyz: Floats, measured: bool, p
     return replace(readings, warnings=tuple(note.about(image.name) for note in (*notes, *place_notices)))
 
 
-def _against_clipping(rgb: Floats) -> str:
-    """From the clipped patches' (n, 3) values."""
-    at_zero = rgb.min(axis=1) < NEAR_ZERO
-    at_top = ~at_zero | (rgb.max(axis=1) > 1 - NEAR_ZERO)
-    if at_zero.any() and at_top.any():
-        return "both ends are cut off, so use less contrast or saturation"
-    if at_top.any():
-        return "use less exposure"
-    return "they are cut off at zero, so lower the black point, or use less contrast or a wider colour space"
+def _about_clipped(names: np.ndarray, rgb: Floats) -> Notice:
+    """The advice follows the end of the range at which the patches' (n, 3) values lie."""
+    at_zero = rgb.min(axis=1) < NEAR_END
+    at_top = ~at_zero | (rgb.max(axis=1) > 1 - NEAR_END)
+    ends = tuple(end for end, patches in (("zero", at_zero), ("top", at_top)) if patches.any())
+    return _about_patches("patches-clipped", names, f"{ADVICE['clipped']}: {AGAINST_CLIPPING[ends]}", ends=list(ends))
 
 
 def _shown_slope(around: Surroundings, samples: Samples, outlines: Floats) -> Floats | None:
@@ -113,7 +117,7 @@ def _shown_slope(around: Surroundings, samples: Samples, outlines: Floats) -> Fl
     return np.median(samples.slopes(outlines), axis=0)
 
 
-def _about_patches(code: str, names: np.ndarray, predicate: str) -> Notice:
+def _about_patches(code: str, names: np.ndarray, predicate: str, **fields: object) -> Notice:
     shown = first_few(names.tolist())
     subject = f"patch {shown} is" if len(names) == 1 else f"{len(names)} patches ({shown}) are"
-    return Notice(code, f"{subject} {predicate}.", patches=names)
+    return Notice(code, f"{subject} {predicate}.", patches=names, **fields)

@@ -15,6 +15,7 @@ from ..edges.find import measure_edges
 from ..edges.frame import Box, Frame
 from ..errors import ChartNotFoundError
 from ..images.image import Image
+from ..images.transparency import require_opaque
 from ..judge.chart import judge_chart
 from ..judge.findings import Finding
 from ..judge.limits import Limits
@@ -55,7 +56,7 @@ class Examiner:
     chart_width: float | None
 
     def sheet(self, image: Image, model: Model) -> Finding:
-        return judge_sheet(image, model, self.limits, evened=self.device.evened(image))
+        return judge_sheet(require_opaque(image), model, self.limits, evened=self.device.evened(image))
 
     def targets(self, image: Image, model: Model) -> Shown:
         charts, scale, not_found = [], [], {}

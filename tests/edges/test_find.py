@@ -30,6 +30,17 @@ def test_the_sides_of_a_square_and_the_long_sides_of_a_bar():
     assert [edge.mtf50 for edge in edges] == pytest.approx(6 * [Blur().falls_to(0.5)], rel=0.02)
 
 
+@pytest.mark.parametrize(("blur", "side"), [(Blur(), 30), (Blur(4), 80)])
+def test_a_small_or_soft_square_counts_once(blur, side):
+    assert found(square(blur, side=side, shape=(200, 200))) == (4, [])
+
+
+def test_a_wide_halo_is_not_taken_for_the_plateau():
+    blur = Blur(0.7, 1, 4)
+    edges = measure_edges(frame_of(0.8 * square(blur, side=120, shape=(260, 260)) + 0.12)).measured
+    assert [edge.peak for edge in edges] == pytest.approx(4 * [blur.response(np.arange(50) / 100).max()], abs=0.03)
+
+
 def test_an_image_that_is_one_edge():
     assert found(one_edge()) == (1, [])
 

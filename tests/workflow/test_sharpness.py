@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import tifffile
 
+import simulator
 import targetread as tr
 from simulator.edges import LIGHT, Blur, one_edge, square, stored
 from targetread.kinds import kind_of
@@ -31,6 +32,13 @@ def test_a_grey_file_and_one_that_states_a_screens_resolution(tmp_path):
     (result,) = tr.sharpness(saved(tmp_path / "grey.tif", one_edge()[..., 0], ppi=72))
     assert result.mtf50 == pytest.approx(Blur().falls_to(0.5), rel=0.01)
     assert (result.ppi, result.edges[0].misregistration) == (None, pytest.approx(0, abs=1e-3))
+
+
+def test_a_raw_file_needs_no_model(tmp_path):
+    blur = Blur(1.5)
+    raw = simulator.write_dng(tmp_path / "edge.dng", np.rint(65535 * square(blur) * [0.5, 1, 0.7]).astype(np.uint16))
+    (result,) = tr.sharpness(raw)
+    assert (len(result.edges), result.mtf50) == (4, pytest.approx(blur.falls_to(0.5), rel=0.06))
 
 
 def test_a_folder_gives_a_table_a_page_and_the_worst_status(cli, tmp_path):

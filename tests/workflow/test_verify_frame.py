@@ -151,3 +151,13 @@ def test_a_days_frames_give_one_grade(cli, tmp_path):
     assert cli("verify", day / "edges.tif", day / "white.tif", "--chart", CLASSIC, "--together").status == 3
     (day / "broken.tif").write_bytes(b"II*\0")
     assert cli("verify", day, "--together").status == 3
+
+
+@pytest.mark.parametrize(
+    ("change", "ends"), [((1.3, 0), ["top"]), ((1, -0.04), ["zero"]), ((1.4, -0.06), ["zero", "top"])]
+)
+def test_advice_on_clipping_follows_the_end(change, ends):
+    faded = 0.02 + 0.98 * chart()
+    readings = tr.read_chart(stored(change[0] * faded + change[1]), chart=CLASSIC, corners=CORNERS)
+    (notice,) = (notice for notice in readings.warnings if notice.code == "patches-clipped")
+    assert (notice.fields["ends"], "less exposure" in notice) == (ends, ends == ["top"])
