@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-slow test-plugins test-windows resolve lint
+.PHONY: demo test test-slow test-app test-plugins test-windows resolve lint
 
 demo: .venv/base
 	rm -rf demo
@@ -31,6 +31,10 @@ test: .venv/dev
 test-slow: .venv/dev
 	scripts/install-test-programs.sh
 	$(BIN)/pytest -q -n auto --dist loadfile -m slow
+
+test-app: .venv/dev
+	scripts/install-test-programs.sh
+	$(BIN)/pytest -q tests/app/test_guards.py tests/app/browser
 
 test-plugins:
 	scripts/test-plugins.sh

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Run the README's jobs, and the tests of files, batches and the kernel, in Windows Python under Wine.
+# Run the README's jobs, and the tests of the app's server, files, batches and the kernel, in Windows Python under Wine.
 # For Debian 12 on x86-64, with micromamba and uv on the PATH. Run as root the first time, to install Wine.
 # Arguments go to pytest in place of the usual tests, and the jobs are then left out.
 set -euo pipefail
@@ -82,7 +82,9 @@ trap 'rm -rf "$scratch"' EXIT
 install_targetread
 if [ $# = 0 ]; then
     run_jobs
-    set -- tests/test_files.py tests/workflow/batch tests/kernel tests/correct/test_file.py \
+    test -s "$python_home/Scripts/targetread-app.exe"
+    set -- tests/app/test_guards.py tests/app/test_server.py \
+        tests/test_files.py tests/workflow/batch tests/kernel tests/correct/test_file.py \
         --ignore tests/workflow/batch/test_cluster.py -k 'not libtiff and not vips'
 fi
 run_tests "$@"

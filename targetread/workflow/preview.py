@@ -183,6 +183,7 @@ def _shrunk(image: Image, box: Area) -> Pixels:
     left, top, width, height = box
     step = min(math.ceil(max(width, height) / MAX_SIDE_PX), width, height)
     pixels = image.pixels[top : top + height, left : left + width]
+    values: Floats
     if image.color == "cmyk":
         values = pixels[::step, ::step] / np.float32(image.full_scale)
     else:

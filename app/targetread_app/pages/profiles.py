@@ -70,7 +70,7 @@ def _start(site: Site, name: str, values: Values) -> None:
     site.tasks.stop(key)
     with workspace.editing(key) as note:
         same_readings = {**note.get("values", {}), "method": []} == {**values, "method": []}
-        kept = {part: note[part] for part in ("comparison", "placed") if same_readings and part in note}
+        kept: Note = {part: note[part] for part in ("comparison", "placed") if same_readings and part in note}
         note.clear()
         note |= {"values": values, "pending": True, **kept}
     site.tasks.start(key, "Finding the chart", work, failed)
@@ -116,7 +116,8 @@ def _current_note(workspace: Workspace, name: str, model_file: Path | None) -> N
 
 
 def _shortlist(comparison: dict[str, Any], method: str) -> list[list[Any]]:
-    rows, families = comparison["tables"][0]["rows"], {}
+    rows = comparison["tables"][0]["rows"]
+    families: dict[str, str] = {}
     for row in rows:
         if family := re.fullmatch(r"(T[A-E])\d+", row[0]):
             families.setdefault(family[1], row[0])
