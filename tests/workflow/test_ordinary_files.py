@@ -86,6 +86,11 @@ def test_a_cut_out_is_no_flat_field():
         tr.measure(chart(), ON_RED, flat=cut_out(np.full_like(chart(), 200), np.s_[:20, :20]))
 
 
+def test_a_cut_out_is_no_white_sheet():
+    (result,) = tr.verify(cut_out(np.full_like(chart(), 230), np.s_[:20, :20]), chart="white-sheet")
+    assert (result.verdict, "transparent" in result.reason) == ("unjudged", True)
+
+
 def test_a_transparent_area_gives_no_white_balance(tmp_path):
     path = save_tiff(tmp_path / "a.tif", cut_out(chart(), np.s_[:20, :20]), extrasamples=[2])
     with pytest.raises(tr.InputError, match="transparent"):
