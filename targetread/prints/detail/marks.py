@@ -126,7 +126,7 @@ def _bins(picture: Pixels) -> Pixels:
 
 def _as_printed(master: Pixels, sample: Pixels, even: Mask, alignment: Alignment, grid: Grid) -> _Table:
     """Medians over the even areas, so that a cast or a dull ink is no fault of detail, and a mark teaches nothing."""
-    stride = max(1, round(np.sqrt(even.sum() / 20000)))
+    stride = max(1, round(np.sqrt(even.sum() / 5000)))
     places = (np.argwhere(even[::stride, ::stride]) * stride + 0.5) * alignment.factor / grid.step
     rows, columns = np.minimum(places.astype(int), np.array(master.shape[:2]) - 1).T
     ours, theirs = master[rows, columns], sample[rows, columns].astype(float)

@@ -91,7 +91,7 @@ def measure_register(edges: Edges, sample: Sheet, alignment: Alignment, count: i
     changes = np.zeros((inks, 4))
     unmoved, _ = _printed(edges, points, changes)
     for _ in range(5):
-        places = points + np.einsum("nap,p->na", common, moves)
+        places = points + common @ moves
         found = seen(places)
         modelled, by_ink = _printed(edges, points, changes)
         wanted = master + modelled - unmoved
@@ -105,6 +105,8 @@ def measure_register(edges: Edges, sample: Sheet, alignment: Alignment, count: i
         step = covariance @ (design.T @ misses)
         changes += np.clip(step[: changes.size].reshape(changes.shape), -reach / 3, reach / 3)
         moves += np.clip(step[changes.size : -6], -reach / 3, reach / 3)
+        if np.abs(step[: changes.size].reshape(changes.shape)[:, :3]).max() < 0.1:  # what is left is of second order
+            break
     left = np.mean((misses - design @ step) ** 2)
     # The channels of a point share their errors, and so do points within the blur's reach of each other.
     repeats = found.size / len(np.unique(points // (2 * reach) @ [1, 1 << 16]))
@@ -113,7 +115,7 @@ def measure_register(edges: Edges, sample: Sheet, alignment: Alignment, count: i
     missing = known & (1 + changes[:, 2] < MIN_STRENGTH) & (left < MIN_STRENGTH * np.var(found / gains, axis=0).mean())
     shifts = _from_middle(changes[:, :2] * pixel_mm, covariance[:, :2, :, :2] * pixel_mm**2, known & ~missing)
     lost = tuple(edges.inks[ink] for ink in np.flatnonzero(missing)) if (known & ~missing).any() else ()
-    affine = _affine(points, moved(places, homography))
+    affine = _affine(points, moved(points + common @ moves, homography))
     return Register({edges.inks[ink]: shift for ink, shift in shifts.items()}, lost, affine)
 
 

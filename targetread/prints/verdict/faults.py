@@ -20,7 +20,7 @@ from ..filters import Box, at_points, moved, sample_box, scaling, translation
 from ..master.master import Master
 from ..place.align import Alignment
 from ..place.sheet import Sheet
-from ..result import MAX_FAULTS, Fault, FaultKind
+from ..result import MAX_FAULTS, Area, Fault, FaultKind
 from .judging import Judged
 from .placing import Placed, Placing
 
@@ -36,24 +36,37 @@ def list_faults(
         found += [(fault.size / max(limit, 1e-9), fault) for fault in of_ink]
         for blotch in one.blotches:
             place = _in_mm(blotch.box, one.reading.cells.cell_mm)
-            if not any(_explains(fault.place_mm, place) for fault in of_ink):
+            if not any(_covers(fault.place_mm, place) for fault in of_ink):
                 box = sample_box(one.reading.cells.to_sample, blotch.box)
                 fault = Fault(box, blotch.area_mm2, blotch.de00, blotch.shift, "blotch", copy.number, place)
                 found.append((blotch.de00 / FAULT_DE00, fault))
     found.sort(key=lambda pair: -pair[0])
-    return tuple(_with_close_ups(fault, master, sample, placing) for _, fault in found[:MAX_FAULTS])
+    return tuple(_with_close_ups(fault, master, sample, placing) for fault in _varied([fault for _, fault in found]))
 
 
-def _in_mm(box: Box, pixel_mm: float) -> tuple[float, float, float, float]:
+def _varied(faults: Sequence[Fault]) -> list[Fault]:
+    """As many as are listed, in their order. One that is on every copy must not crowd out the others."""
+    distinct: list[int] = []
+    for index, fault in enumerate(faults):
+        if len(distinct) == MAX_FAULTS:
+            break
+        alike = (faults[other].place_mm for other in distinct)
+        if not any(_covers(area, fault.place_mm) and _covers(fault.place_mm, area) for area in alike):
+            distinct.append(index)
+    chosen = list(dict.fromkeys([*distinct, *range(len(faults))]))[:MAX_FAULTS]
+    return [faults[index] for index in sorted(chosen)]
+
+
+def _in_mm(box: Box, pixel_mm: float) -> Area:
     rows, columns = box
     left, top, right, bottom = (pixel_mm * end for end in (columns.start, rows.start, columns.stop, rows.stop))
     return left, top, right - left, bottom - top
 
 
-def _explains(mark: Sequence[float], blotch: Sequence[float]) -> bool:
-    """Whether a blotch is only the mark, averaged over a spot."""
-    before = np.subtract(mark[:2], blotch[:2])
-    return bool(max(*before, *(np.subtract(blotch[2:], mark[2:]) - before)) <= SPOT_MM / 2)
+def _covers(area: Area, other: Area) -> bool:
+    """Whether the other lies within it, to half a spot."""
+    before = np.subtract(area[:2], other[:2])
+    return bool(max(*before, *(np.subtract(other[2:], area[2:]) - before)) <= SPOT_MM / 2)
 
 
 def _without_copies(sample: Sheet, placing: Placing, master: Master) -> Iterator[Fault]:
