@@ -76,7 +76,7 @@ PROFILE = Form(
     _EDITION,
     Field("light", "Light", "choice", "For a camera's RAW file.", _LIGHTS, tucked=True),
     _FLAT,
-    Field("surround", "Surround", "file", "A flatbed's scan of the surround page.", tucked=True),
+    Field("surround", "Surround", "file", "For a flatbed: its scan of the surround page, printed in black.", tucked=True),
     _LAYOUT,
     Field("fixed_light", "The light never changes", "flag", "As on a copy stand.", tucked=True),
     Field("method", "Method", "hidden"),
@@ -160,7 +160,7 @@ JOB_KINDS = {
             Field(
                 "grade", "Lowest grade that passes", "text", "As the standard names it, such as 4 stars.", tucked=True
             ),
-            _CHART,
+            replace(_CHART, choices=_CHARTS | {"white-sheet": "A white sheet, for even light"}),
             _EDITION,
             Field("chart_width", "Chart width, mm", "number", _CHART_WIDTH, tucked=True),
             _LIMITS_FILE,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -210,6 +211,13 @@ def download(visit: Visit) -> Response:
     return FileResponse(path, filename=visit.name + suffix, media_type="application/octet-stream")
 
 
+def surround_page(visit: Visit) -> Response:
+    with tempfile.TemporaryDirectory() as folder:
+        pdf = tr.make_surround_page(Path(folder, "surround"))[0].read_bytes()
+    saved = {"Content-Disposition": 'attachment; filename="surround page.pdf"'}
+    return Response(pdf, media_type="application/pdf", headers=saved)
+
+
 def remove(visit: Visit) -> Response:
     if visit.tasks.get(_key(visit.name)):
         raise tr.UsageError("", "the profile is still being made", "Remove it when that is done")
@@ -219,6 +227,7 @@ def remove(visit: Visit) -> Response:
 
 
 ROUTES = [
+    route("GET", "/surround-page", surround_page),
     route("GET", "/new/profile", new, light=True),
     route("POST", "/new/profile", begin),
     route("GET", "/profiles/{name}", show),

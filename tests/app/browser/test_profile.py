@@ -18,6 +18,8 @@ def test_from_a_scan_to_the_files(user, app, samples, tmp_path, cli):
     user.visit("/new/profile")
     user.press("Make the profile")
     expect(page.locator("form > .answer")).to_contain_text("Scan or photo")
+    page.get_by_text("flat field and surround").click()
+    assert user.download(page.get_by_role("link", name="Get the page")).startswith(b"%PDF")
     user.look("profile new")
     begin(user, "V850", samples / "scan.tif")
     page.reload()
