@@ -76,7 +76,7 @@ PROFILE = Form(
     _EDITION,
     Field("light", "Light", "choice", "For a camera's RAW file.", _LIGHTS, tucked=True),
     _FLAT,
-    Field("surround", "Surround", "file", "For a flatbed: its scan of the surround page, printed in black.", tucked=True),
+    Field("surround", "Surround", "file", "A flatbed's scan of the printed surround page.", tucked=True),
     _LAYOUT,
     Field("fixed_light", "The light never changes", "flag", "As on a copy stand.", tucked=True),
     Field("method", "Method", "hidden"),

@@ -56,6 +56,7 @@ def _templates() -> jinja2.Environment:
         "counted": _counted,
         "plain": jinja2.pass_context(lambda context, text: context["plain"](text)),
         "file_name": lambda path: PurePath(path).name or path,
+        "last_two": lambda path: str(PurePath(*PurePath(path).parts[-2:])),
         "sentence": lambda text: text[:1].upper() + text[1:],
         "css_lab": lambda lab: "lab({:.2f} {:.2f} {:.2f})".format(*lab),
     }

@@ -128,8 +128,12 @@ class Workspace:
         return path.relative_to(self.folder).as_posix() if path.is_relative_to(self.folder) else str(path)
 
     def plain(self, message: str) -> str:
-        """A message without the folders that the user never named."""
-        return re.sub(rf"{re.escape(str(self.folder))}[/\\]({UPLOADS}[/\\]\w+[/\\]|samples[/\\])?", "", message)
+        """A message with each path cut down to what the user knows: a dropped file's name, or a chosen folder's."""
+        own = rf"{re.escape(str(self.folder))}[/\\]({UPLOADS}[/\\]\w+[/\\]|samples[/\\])?"
+        above = (
+            rf"{re.escape(f'{one.parent}{os.sep}')}(?={re.escape(one.name)})" for one in self.chosen if one.parent.name
+        )
+        return re.sub("|".join([own, *above]), "", message)
 
     def sample(self, name: str) -> str:
         """A sample file, copied in so that it is an ordinary file too."""
