@@ -19,7 +19,7 @@ EDGE_MM = 0.75
 """Register, ink spread and a scanner's blur together reach this far from an edge."""
 
 MIN_EVEN_SHARE = 0.3
-"""A cell is read when so much of it lies off the edges, and a spot when so many of its cells are read."""
+"""A cell is read when so much of it lies off the edges."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from ...color.difference import de00
 from ...judge.cast import Cast, mean_cast
 from ..filters import Box, closed, regions
 from ..result import MAX_FAULTS
-from .cells import MIN_EVEN_SHARE, Cells
+from .cells import Cells
 
 SPOT_MM = 5.0
 """Differences are averaged over a square of this side, and over a strip of that area each way, before the worst is
@@ -39,8 +39,9 @@ def spot_means(values: Floats, mask: Mask, cell_mm: float) -> Floats:
     grid[mask] = values
     side, length = (round(size / cell_mm) | 1 for size in (SPOT_MM, SPOT_MM**2))
     breadth = round(1 / cell_mm) | 1
+    # Half a spot is enough among type or at the sheet's edge, but a sliver is not.
     means = [
-        cv2.blur(grid, size)[mask] / np.maximum(cv2.blur(weight, size)[mask], MIN_EVEN_SHARE)
+        cv2.blur(grid, size)[mask] / np.maximum(cv2.blur(weight, size)[mask], 0.5)
         for size in ((side, side), (breadth, length), (length, breadth))
     ]
     return np.max(means, axis=0)
