@@ -59,7 +59,7 @@ class Scanning:
 
 
 def scanned(lab: Floats, how: Scanning, path: Path, random: np.random.Generator) -> Path:
-    xyz: Pixels = lab_to_xyz(lab).astype(np.float32)
+    xyz: Pixels = np.asarray(lab_to_xyz(lab), np.float32)
     for x, y in random.uniform(0, xyz.shape[1::-1], (how.specks, 2)):
         cv2.circle(xyz, (int(x), int(y)), int(random.integers(1, 3)), (25, 25, 20), cv2.FILLED)
     y, x = np.indices(xyz.shape[:2], np.float32)
@@ -68,7 +68,7 @@ def scanned(lab: Floats, how: Scanning, path: Path, random: np.random.Generator)
     scale = how.size * how.dpi / DPI
     xyz = cv2.resize(cv2.GaussianBlur(xyz, (0, 0), how.blur_mm * PER_MM), None, None, scale, scale, cv2.INTER_AREA)
     degrees, seed = how.degrees + random.uniform(-1, 1), int(random.integers(1000))
-    pixels = make_sheets.scan(xyz_to_lab(xyz), how.dpi, degrees, seed=seed, space="adobe-rgb")
+    pixels = make_sheets.scan(xyz_to_lab(np.asarray(xyz, np.float32)), how.dpi, degrees, seed=seed, space="adobe-rgb")
     path = path.with_suffix(".jpg" if how.jpeg else ".tif")
     options = {"quality": how.jpeg} if how.jpeg else {}
     PIL.Image.fromarray(pixels).save(path, None, dpi=(how.dpi,) * 2, icc_profile=space_profile("adobe-rgb"), **options)

@@ -203,7 +203,7 @@ class Inspection(Recorded):
     headline: str = ""
     """The reason in a few words, for one line beside the verdict. Empty where `reason` is as short."""
     scale: float = math.nan
-    """The print's size over the master's, if both state their resolution."""
+    """The print's size over the master's, if both state their resolution and it is no photograph."""
     plates: tuple[Plate, ...] = ()
     """With a master in CMYK, those that are missing or whose register the design shows."""
     smallest_fault_mm: float = math.nan

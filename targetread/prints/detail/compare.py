@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ...arrays import Mask, Pixels
+from ...arrays import Mask
 from ..master.master import Master
 from ..place.align import Alignment
 from ..place.sheet import Sheet
 from .marks import REACH_MM, Mark, find_marks
-from .pictures import Grid, choose_grid, master_picture, sample_picture
+from .pictures import DESCREEN_MM, Grid, choose_grid, master_picture, sample_picture
 from .small_type import MIN_LETTER_PX, small_type_mm, smallest_fault_mm
 
 
@@ -28,28 +28,24 @@ def compare_detail(master: Master, sample: Sheet, alignments: Sequence[Alignment
     """`even` has the size of the alignments' arrays, and says where the master is off its edges."""
     typical = sorted(alignments, key=lambda one: one.differing.sum() - one.detailed.sum())[len(alignments) // 2]
     grid = choose_grid(master.sheet, sample, typical)
-
-    def picture_for(grid: Grid) -> Pixels:
-        key = ("picture", grid.step, round(grid.pixel_mm, 3), max(grid.sharper_mm, 0))
-        return master.kept(key, lambda: master_picture(master.sheet, grid))
-
-    ours = picture_for(grid)
-    marks = [
-        find_marks(ours, sample_picture(sample, one, grid, ours.shape), one, grid, even, scanned=master.kind == "scan")
-        for one in alignments
-    ]
+    sigma_px = round(math.hypot(DESCREEN_MM, max(grid.sharper_mm, 0)) / grid.pixel_mm, 2)
+    ours = master.kept("picture", lambda: master_picture(master.sheet, grid.step, sigma_px), (grid.step, sigma_px))
+    marks = []
+    for alignment in alignments:
+        theirs = sample_picture(sample, alignment, grid, ours.shape)
+        marks.append(find_marks(ours, theirs, alignment, grid, even, scanned=master.kind == "scan"))
     smallest_mm = smallest_fault_mm(grid)
-    # A letter of 6-point type is about 0.9 mm across, and smaller type is rare.
+    return Detail(grid, marks, smallest_mm, _too_coarse(master, grid, smallest_mm))
+
+
+def _too_coarse(master: Master, grid: Grid, smallest_mm: float) -> bool:
     needed_mm = MIN_LETTER_PX * (smallest_mm - 2 * REACH_MM)
-    letters_mm = math.inf
-    if needed_mm > 0.9:
-        finest = finest_grid(grid)
-        letters_mm = master.kept("type", lambda: small_type_mm(master_picture(master.sheet, finest), finest.pixel_mm))
-    return Detail(grid, marks, smallest_mm, letters_mm < needed_mm)
+    if needed_mm < 0.9:  # the letters of 6-point type, and smaller type is rare
+        return False
+    file_mm = round(grid.pixel_mm / grid.step, 3)
+    step = max(1, round(DESCREEN_MM / file_mm))
 
+    def letters_mm() -> float:
+        return small_type_mm(master_picture(master.sheet, step, DESCREEN_MM / file_mm / step), step * file_mm)
 
-def finest_grid(grid: Grid) -> Grid:
-    """The master's own pixels, down to about 300 dpi."""
-    file_mm = grid.pixel_mm / grid.step
-    step = max(1, round(25.4 / 300 / file_mm))
-    return Grid(step, step * file_mm, grid.scan_mm)
+    return master.kept("letters", letters_mm, file_mm) < needed_mm

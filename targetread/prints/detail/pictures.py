@@ -44,9 +44,11 @@ class Grid:
     def coarsest_mm(self) -> float:
         return max(self.pixel_mm, self.scan_mm)
 
-    def shape(self, master: Sheet) -> tuple[int, int]:
-        rows, columns = (side * master.factor // self.step for side in master.mask.shape)
-        return rows, columns
+
+def reduced_shape(sheet: Sheet, step: int) -> tuple[int, int]:
+    """Of its file's pixels in blocks of that side, as far as its working pixels cover them."""
+    rows, columns = (side * sheet.factor // step for side in sheet.mask.shape)
+    return rows, columns
 
 
 def choose_grid(master: Sheet, sample: Sheet, alignment: Alignment) -> Grid:
@@ -64,7 +66,7 @@ def _blur_between(master: Sheet, sample: Sheet, alignment: Alignment, grid: Grid
     reach = max(1, round(side / to_grid))
     agreeing = (alignment.detailed & ~alignment.differing).astype(np.float32)
     _, _, _, middle = cv2.minMaxLoc(cv2.blur(agreeing, (reach, reach), borderType=cv2.BORDER_CONSTANT))
-    box = box_around(np.multiply(middle, to_grid), side, grid.shape(master))
+    box = box_around(np.multiply(middle, to_grid), side, reduced_shape(master, grid.step))
     seen = on_grid(alignment.overlap.astype(np.float32), alignment, grid, box) > 0.99
     ours = master_light(master, grid, box, DESCREEN_MM).mean(axis=2)
     theirs = sample_light(sample, alignment, grid, box, DESCREEN_MM).mean(axis=2)
@@ -125,8 +127,7 @@ def to_rgb(sheet: Sheet, linear: Pixels) -> Pixels:
 
 def _light(sheet: Sheet, box: Box, step: int, sigma: float) -> Pixels:
     """Linear Adobe RGB for a box of the image when it is reduced by `step`, blurred by `sigma` of those pixels."""
-    shape = tuple(side * sheet.factor // step for side in sheet.mask.shape)
-    (rows, columns), inner = padded(box, int(np.ceil(3 * sigma)), shape)
+    (rows, columns), inner = padded(box, int(np.ceil(3 * sigma)), reduced_shape(sheet, step))
     linear = sheet.native(np.s_[rows.start * step : rows.stop * step, columns.start * step : columns.stop * step])
     return blur(to_rgb(sheet, linear if step == 1 else reduce(linear, step)), sigma)[inner]
 
@@ -140,7 +141,7 @@ def sample_light(sample: Sheet, alignment: Alignment, grid: Grid, box: Box, sigm
     ratio = sample.factor / step
     places = on_grid(alignment.places, alignment, grid, box)
     border = np.vstack([places[0], places[-1], places[:, 0], places[:, -1]]) * ratio
-    size = np.array(sample.mask.shape[::-1]) * sample.factor // step
+    size = np.array(reduced_shape(sample, step)[::-1])
     start = np.clip(border.min(axis=0).astype(int) - 2, 0, size - 1)
     stop = np.clip(border.max(axis=0).astype(int) + 3 + round(ratio), start + 1, size)
     source = np.s_[start[1] : stop[1], start[0] : stop[0]]
@@ -158,11 +159,10 @@ def picture_xyz(roots: Pixels) -> Floats:
     return ((roots / 255) ** 2 - FLARE) @ RGB_SPACES["adobe-rgb"].matrix.T
 
 
-def master_picture(master: Sheet, grid: Grid) -> Pixels:
-    picture = np.empty((*grid.shape(master), 3), np.uint8)
-    sigma_mm = float(np.hypot(DESCREEN_MM, max(grid.sharper_mm, 0)))
+def master_picture(master: Sheet, step: int, sigma_px: float) -> Pixels:
+    picture = np.empty((*reduced_shape(master, step), 3), np.uint8)
     for box in tiles(picture.shape):
-        picture[box] = as_picture(master_light(master, grid, box, sigma_mm))
+        picture[box] = as_picture(_light(master, box, step, sigma_px))
     return picture
 
 

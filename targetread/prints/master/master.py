@@ -30,7 +30,7 @@ class Master(Design):
     """Whether its size is meant, as a PDF's is."""
     ignored: tuple[Region, ...] = ()
     """In millimetres from its top left."""
-    _kept: dict[Hashable, Any] = field(default_factory=dict, init=False)
+    _kept: dict[str, tuple[Hashable, Any]] = field(default_factory=dict, init=False)
 
     @cached_property
     def preview(self) -> Preview:
@@ -48,15 +48,16 @@ class Master(Design):
             mask[round(top) : round(top + height), round(left) : round(left + width)] = False
         return mask
 
-    def kept(self, key: Hashable, make: Callable[[], Kept]) -> Kept:
-        """What is worked out from the master alone is made once. Two threads may both make it, and get the same."""
-        if key not in self._kept:
-            self._kept.setdefault(key, make())
-        kept: Kept = self._kept[key]
+    def kept(self, name: str, make: Callable[[], Kept], key: Hashable = None) -> Kept:
+        """What `make` gave last for that name, unless that was for another key. Threads may each make their own."""
+        entry = self._kept.get(name)
+        if entry is None or entry[0] != key:
+            entry = self._kept[name] = key, make()
+        kept: Kept = entry[1]
         return kept
 
     def reduced(self, factor: int) -> "Master":
         def smaller() -> Master:
             return replace(self, sheet=self.sheet.reduced(factor), plates=self.plates and self.plates.reduced(factor))
 
-        return self if factor == 1 else self.kept(("reduced", factor), smaller)
+        return self if factor == 1 else self.kept("reduced", smaller, factor)

@@ -21,7 +21,7 @@ SAME_SIZE = 1.25
 """A piece whose sides are within this factor of a copy's may always be another."""
 
 MIN_BREADTH = 0.4
-"""Of a copy's. A narrower piece that is also longer than a copy is a colour bar."""
+"""Of a copy's. A narrower piece is no copy. A colour bar may be twice as broad, if it is as long as four."""
 
 MIN_INK = 0.2
 """A piece with this share of a copy's ink may be another. So much print around a design makes it part of a page."""
@@ -73,7 +73,7 @@ def find_unmatched(master: Design, homographies: Sequence[Floats], cells: Survey
     rim = cells.inside & ~shrink(cells.inside, 1)
     for box, piece in pieces:
         breadth, length = ratios = _sides(np.argwhere(piece)) / copy_sides
-        if breadth < MIN_BREADTH and length > 1:
+        if length > 1 and breadth < MIN_BREADTH * min(np.sqrt(length), 2):  # a colour bar
             continue
         ink[box] |= piece
         # Beside a lone copy, the rest may be the page that it is a detail of, or the table that the sheet lies on.

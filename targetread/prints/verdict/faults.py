@@ -15,7 +15,16 @@ from ...judge.cast import Cast
 from ..color.faults import FAULT_DE00, SPOT_MM
 from ..detail.compare import Detail
 from ..detail.marks import Mark
-from ..detail.pictures import DESCREEN_MM, TILE_PX, Grid, box_around, master_light, picture_xyz, sample_light
+from ..detail.pictures import (
+    DESCREEN_MM,
+    TILE_PX,
+    Grid,
+    box_around,
+    master_light,
+    picture_xyz,
+    reduced_shape,
+    sample_light,
+)
 from ..filters import Box, at_points, moved, sample_box, scaling, translation
 from ..master.master import Master
 from ..place.align import Alignment
@@ -104,7 +113,7 @@ def _with_close_ups(fault: Fault, master: Master, sample: Sheet, placing: Placin
     step = math.ceil(side_mm / file_mm / (TILE_PX / 2))
     grid = Grid(step, step * file_mm, alignment.pixel_mm / alignment.scale / sample.factor)
     middle = np.array([left + width / 2, top + height / 2]) / grid.pixel_mm
-    box = box_around(middle, side_mm / grid.pixel_mm, grid.shape(master.sheet))
+    box = box_around(middle, side_mm / grid.pixel_mm, reduced_shape(master.sheet, step))
     ours = master_light(master.sheet, grid, box, DESCREEN_MM / 2)
     theirs = sample_light(sample, alignment, grid, box, DESCREEN_MM / 2)
     return replace(fault, close_up_mm=_in_mm(box, grid.pixel_mm), _close_ups=(_jpeg(ours), _jpeg(theirs)))

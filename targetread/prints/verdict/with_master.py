@@ -62,8 +62,8 @@ def _inspected(master: Master, sample: Sheet, terms: Terms) -> Inspection:
     detail_limit, detail = terms.limit_on("detail"), None
     if detail_limit is not None:
         detail = compare_detail(master, sample, [copy.alignment for copy in placed], placing.even)
-    scales = _scales(master, sample, placed)
-    scale_judged = scales is not None and master.true_size and not (sample.photographed or terms.by_paper)
+    scales = None if sample.photographed or terms.by_paper else _scales(master, sample, placed)
+    scale_judged = scales is not None and master.true_size
     judged = []
     for index, (copy, reading) in enumerate(zip(placed, expected.copies, strict=True)):
         figures = _figures(copy, index, detail, scales if scale_judged else None)

@@ -76,6 +76,8 @@ def _left_out(result: Inspection, findings: Findings) -> Iterator[str]:
         yield f"only {shown:.0%} of the master was judged"
     if findings.sample.grey:
         yield "a grey scan shows no cast"
+    if findings.sample.grey:
+        yield "a grey scan shows no cast"
     if findings.detail is None:
         yield "detail was not judged"
     elif findings.detail.too_coarse:
@@ -140,8 +142,6 @@ def _wrongs(result: Inspection, findings: Findings, off_color: Sequence[Check]) 
         yield fault_clause(local, numbered=sum(copy.verdict == "fail" for copy in result.copies) > 1)
     elif off_color and not color:
         yield "the colour is off"
-    elif not failed.keys() <= {"scale", "register", *DIFFERENCES}:
-        yield "out of limits"
 
 
 def _uncapitalised(advice: str) -> str:

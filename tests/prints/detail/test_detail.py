@@ -83,6 +83,7 @@ def test_a_fault_is_named_and_placed_with_two_aligned_close_ups(inspect, inks, k
     assert differing + fault.close_up_mm[:2] == pytest.approx(place_mm, abs=1.2)  # half a digit
 
 
+@pytest.mark.slow
 def test_a_cast_is_no_fault_of_detail(inspect):
     result = inspect(scan(plates() * (0.6, 1, 1, 1, 1)))
     assert result.verdict == "fail"
@@ -90,6 +91,7 @@ def test_a_cast_is_no_fault_of_detail(inspect):
 
 
 @pytest.mark.parametrize("limits", ["casts", "old.toml"])
+@pytest.mark.slow
 def test_limits_without_detail_say_so(pdf, limits, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     limit = '[[limit]]\nformula = "de00"\nstatistic = "max"\nat_most = 3'
@@ -98,6 +100,7 @@ def test_limits_without_detail_say_so(pdf, limits, tmp_path, monkeypatch):
     assert (result.verdict, "detail was not judged" in result.headline) == ("pass", True)
 
 
+@pytest.mark.slow
 def test_an_ignored_area_is_left_out_and_no_more(pdf):
     inspect = judge_against(pdf, ignore=[(2, 15, 16, 6)])
     result = inspect(scan(plates("40 mg")))
@@ -106,16 +109,19 @@ def test_an_ignored_area_is_left_out_and_no_more(pdf):
 
 
 @pytest.mark.parametrize("options", [{"ignore": [(50, 0, 5, 5)]}, {"ignore": [(1, 1, 0, 5)]}, {"copies": 0}])
+@pytest.mark.slow
 def test_an_area_off_the_master_or_no_count_is_refused(pdf, options):
     with pytest.raises(tr.UsageError):
         judge_against(pdf, **options)
 
 
+@pytest.mark.slow
 def test_a_coarse_scan_passes_and_says_that_it_is_coarse(inspect):
     result = inspect(scan(plates(), dpi=120))
     assert (result.verdict, "too coarse" in result.headline) == ("pass", True)
 
 
+@pytest.mark.slow
 def test_a_small_print_fails_unless_it_was_photographed(inspect):
     small = scan(plates(), size=0.96)
     result = inspect(small)
@@ -141,6 +147,7 @@ def test_a_missing_plate_is_named(inspect):
     assert [plate.name for plate in result.plates if plate.missing_from] == ["black"]
 
 
+@pytest.mark.slow
 def test_scumming_shows_beside_the_margin(inspect):
     inks = plates()
     inks[..., 1] = np.maximum(inks[..., 1], 0.07)

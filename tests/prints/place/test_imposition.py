@@ -35,6 +35,7 @@ def codes(result):
     return [warning.code for warning in result.warnings]
 
 
+@pytest.mark.slow
 def test_a_blank_corner_fails_by_number_unless_the_count_confirms_it(inspect, seal_pdf):
     scan = sheet(LABEL, LABEL, LABEL, BLANK)
     result = inspect(scan)
@@ -45,10 +46,12 @@ def test_a_blank_corner_fails_by_number_unless_the_count_confirms_it(inspect, se
     assert (short_row.verdict, len(short_row.copies)) == ("pass", 3)
 
 
+@pytest.mark.slow
 def test_a_skipped_column_is_blank(inspect):
     assert states(inspect(sheet(*[LABEL, BLANK, LABEL] * 2, across=3))) == ["found", "blank", "found"] * 2
 
 
+@pytest.mark.slow
 def test_room_beyond_the_copies_passes_with_a_warning_and_fails_a_count(inspect, seal_pdf):
     scan = sheet(LABEL, BLANK)
     result = inspect(scan)
@@ -64,22 +67,26 @@ def test_a_ruined_copy_fails_and_its_neighbours_do_not(inspect, labels):
     assert [copy.verdict for copy in result.copies[::2]] == ["pass"] * (len(labels) - 1)
 
 
+@pytest.mark.slow
 def test_a_scrap_of_print_where_the_next_copy_would_be_does_not_pass(inspect):
     assert inspect(sheet(LABEL, LABEL, printed(SEAL, inks=(0, 0, 0, 0, 1)), across=3)).verdict == "unjudged"
 
 
+@pytest.mark.slow
 def test_staggered_rows_have_no_blank_places(inspect):
     places = [(30, 30, 0), (76, 30, 0), (53, 71, 0), (99, 71, 0)]
     result = inspect(scanned_wide(impose([LABEL] * 4, places, (130, 102), LABEL_DPI)))
     assert (result.verdict, states(result)) == ("pass", ["found"] * 4)
 
 
+@pytest.mark.slow
 def test_a_sheet_whose_print_is_mostly_something_else_does_not_pass(inspect):
     lab = impose([LABEL], [(30, 30, 0)], (130, 100), LABEL_DPI)
     lab[20:-20:12, 270:-20] = lab[270:-20:12, 20:-20] = [20, 0, 0]
     assert inspect(scanned_wide(lab)).verdict != "pass"
 
 
+@pytest.mark.slow
 def test_copies_are_found_without_a_resolution(inspect):
     scan = sheet(LABEL, LABEL)
     result = inspect(type(scan)(scan.pixels, 255, "no dpi", None, scan.icc_profile))
