@@ -20,7 +20,7 @@ from .workspace import Workspace
 
 PATIENCE_SECONDS = 15
 """For an app that was started a moment earlier, as by a double click too many, to answer."""
-CLOSING_SECONDS = 2
+CLOSING_SECONDS = 1
 """For requests that are under way when the app is told to quit."""
 
 

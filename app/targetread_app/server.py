@@ -16,8 +16,8 @@ from .tasks import Tasks
 from .visit import MissingError, Site, Visit, route
 from .workspace import Workspace
 
-STOPPING_SECONDS = 3
-"""For the file in hand to be finished, when the app quits."""
+STOPPING_SECONDS = 0.5
+"""For a batch to clear its temporary files away, when the app quits."""
 
 # Not left to `mimetypes`: a Windows registry may call a script plain text, which a browser then refuses.
 _TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}

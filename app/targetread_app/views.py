@@ -48,7 +48,7 @@ def _templates() -> jinja2.Environment:
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
-    templates.globals |= {"address": address, "version": tr.__version__}
+    templates.globals |= {"address": address, "first_few": tr.first_few, "version": tr.__version__}
     templates.filters |= {
         "figure": _figure,
         "moment": _moment,

@@ -21,7 +21,7 @@ class BoxStage extends Stage {
       stored.remove();
       this.#addRow(box.split(",").map(Number), name);
     }
-    const section = this.#list.parentElement;
+    const section = this.parentElement;
     section.addEventListener("input", ({ target }) => this.#edited(target.closest("li")));
     section.addEventListener("focusin", ({ target }) => this.#choose(target.closest("li")));
     section.addEventListener("click", ({ target }) => this.#pressedButton(target.closest("button")));
@@ -30,7 +30,7 @@ class BoxStage extends Stage {
   opened() {
     if (this.dataset.unit === "mm") this.#unit = this.size.dpi ? MM_PER_INCH / this.size.dpi : 0;
     if (this.#unit) return;
-    this.#list.parentElement.querySelector(".hint").textContent = NO_RESOLUTION;
+    this.parentElement.querySelector(".hint").textContent = NO_RESOLUTION;
     this.parentElement.querySelector("[data-add-box]").disabled = true;
   }
 

@@ -93,7 +93,7 @@ def test_captures_are_graded_and_settings_keep_what_the_app_lacks(user, app, sam
     expect(banner.locator("h2")).to_contain_text("Fail")
     user.look("grade fail")
 
-    page.get_by_role("link", name="Settings").click()
+    page.get_by_role("link", name="Settings", exact=True).click()
     expect(page.get_by_label("Standard")).to_have_value("fadgi")
     page.get_by_label("Profile", exact=True).select_option("flatbed.json")
     user.look("grade settings")
