@@ -8,6 +8,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 
 import cv2
@@ -122,6 +123,13 @@ def carton_cases(random: np.random.Generator) -> Iterator[Case]:
     yield "lean ink", True, sheet(others=spread(good, -0.25)), usual
     yield "magenta out by 0.14 mm", True, sheet(others=slipped(good, 1, 0.1, -0.1)), usual
     yield "black out by 0.15 mm", True, sheet(others=slipped(good, 3, 0.15, 0)), Scanning(jpeg=85)
+    yield "600 dpi", True, sheet(), Scanning(dpi=600, specks=20)
+    yield "upside down, JPEG", True, sheet(), Scanning(degrees=180, jpeg=60)
+    yield "1% small", True, sheet(), Scanning(size=0.99)
+    yield "cyan 2 points low", True, sheet(others=good * (0.97, 1, 1, 1, 1)), usual
+    yield "spot colour out by 0.14 mm", True, sheet(others=slipped(good, 4, -0.1, 0.1)), usual
+    yield "bold ink at 240 dpi", True, sheet(others=spread(good, 0.3)), Scanning(dpi=240, degrees=270)
+    yield "400 dpi, damp and dusty", True, sheet(), Scanning(dpi=400, stretch_mm=0.15, specks=40)
     yield "12 as 72, reversed", False, sheet(saying(0, "Seeds for 72 pots")), usual
     yield "2.5 as 7.5", False, sheet(saying(1, "Sow 7.5 cm deep")), usual
     yield "lost decimal point", False, sheet(painted(good, (13.6, 16.1, 1, 1.2), (0.2, 0, 0.35, 0, 0))), usual
@@ -153,6 +161,8 @@ def leaflet_cases(_: np.random.Generator) -> Iterator[Case]:
     yield "JPEG at 200 dpi", True, lambda: good, Scanning(dpi=200, jpeg=70)
     yield "soft and damp", True, lambda: good, Scanning(blur_mm=0.1, stretch_mm=0.3)
     yield "faint cast", True, lambda: make_sheets.with_cast(good, (-0.5, 0.8, 1)), usual
+    yield "sideways at 150 dpi", True, lambda: good, Scanning(dpi=150, degrees=90)
+    yield "askew at 250 dpi, JPEG", True, lambda: good, Scanning(dpi=250, degrees=-12, jpeg=80)
     yield "lost full stop", False, saying("light.", "light"), usual
     yield "you as yon", False, saying("you.", "yon."), usual
     yield "blotch on the picture", False, lambda: painted(good, (60, 30, 12, 12), (-2, 9, -3), add=True), usual
@@ -177,13 +187,15 @@ def jobs(folder: Path, seed: int) -> Iterator[tuple[str, bool, Path, Path]]:
 def main(seed: int) -> None:
     rows = []
     with tempfile.TemporaryDirectory() as folder:
-        for name, sound, scan, master in jobs(Path(folder), seed):
-            result = tr.inspect_print(scan, master)
-            score = max((check.value / check.limit for check in result.checks), default=np.inf)
-            if any(copy.state != "found" for copy in result.copies):
-                score = np.inf
-            rows.append((sound, result.verdict, score))
-            print(f"{'sound ' if sound else 'faulty'} {result.verdict:8} {score:7.2f}  {name}", flush=True)
+        by_master = sorted(jobs(Path(folder), seed), key=lambda job: job[3])
+        for master, group in groupby(by_master, lambda job: job[3]):
+            names, soundness, scans, _ = zip(*group, strict=True)
+            for name, sound, result in zip(names, soundness, tr.inspect_run(scans, master), strict=True):
+                score = max((check.value / check.limit for check in result.checks), default=np.inf)
+                if any(copy.state != "found" for copy in result.copies):
+                    score = np.inf
+                rows.append((sound, result.verdict, score))
+                print(f"{'sound ' if sound else 'faulty'} {result.verdict:8} {score:7.2f}  {name}", flush=True)
     print(f"{len(rows)} verdicts, {sum(sound for sound, _, _ in rows)} of them on sound sheets")
     print("False passes:", sum(not sound and verdict == "pass" for sound, verdict, _ in rows))
     print("False alarms:", sum(sound and verdict == "fail" for sound, verdict, _ in rows))

@@ -76,8 +76,6 @@ def _left_out(result: Inspection, findings: Findings) -> Iterator[str]:
         yield f"only {shown:.0%} of the master was judged"
     if findings.sample.grey:
         yield "a grey scan shows no cast"
-    if findings.sample.grey:
-        yield "a grey scan shows no cast"
     if findings.detail is None:
         yield "detail was not judged"
     elif findings.detail.too_coarse:
@@ -96,7 +94,7 @@ def _doubts(result: Inspection, findings: Findings) -> Iterator[str]:
         x, y = doubt * findings.sample.factor
         yield f"the print near x {x:.0f}, y {y:.0f} may be a spoilt copy"
     elif findings.judgement.verdict == "unjudged":
-        yield f"too near a limit for a model from a photographic target, which misreads inks by {result.margin:g}"
+        yield f"too near a limit for a model of a photographic target, which misreads inks by {result.margin:g} in a*b*"
         yield f"profile from a print of the same process, or give {option('same_material')}"
     else:
         unsure = [str(copy.number) for copy in result.copies if copy.verdict == "unjudged"]
