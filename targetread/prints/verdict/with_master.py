@@ -155,6 +155,8 @@ def _scumming(expected: Expected, margins: Floats | None, terms: Terms) -> list[
 
 
 def _of_copy(check: Check, number: int) -> Check:
+    if check.key == "scale":  # which is the sheet's
+        return check
     return replace(check, where=", ".join(filter(None, [f"copy {number}", check.where])))
 
 
