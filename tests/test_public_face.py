@@ -8,7 +8,7 @@ from pathlib import Path
 import typer
 
 import targetread as tr
-from targetread_cli.main import application
+from targetread_cli.dispatch import application
 
 HERE = Path(__file__).parent
 

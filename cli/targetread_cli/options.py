@@ -6,7 +6,6 @@ from typing import Annotated, Literal
 import typer
 
 OUT_OF_LIMITS, WRONG_USAGE, UNUSABLE_INPUT = 1, 2, 3
-INTERRUPTED = 130
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Verbose = Annotated[bool, typer.Option("--verbose", help="Print the tables too.")]

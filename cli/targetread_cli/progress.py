@@ -56,9 +56,14 @@ def showing(doing: str) -> Iterator[Callable[..., None]]:
     finally:
         timer.cancel()
         timer.join()
-        with _lock:
-            if _drawn:
-                _drawn.pop().stop()
+        take_away()
+
+
+def take_away() -> None:
+    """For good. It also brings back the cursor."""
+    with _lock:
+        if _drawn:
+            _drawn.pop().stop()
 
 
 def _duration(seconds: float) -> str:

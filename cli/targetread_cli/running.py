@@ -7,12 +7,9 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
-import typer
-
 import targetread as tr
 
-from . import console, progress
-from .options import INTERRUPTED
+from . import console, interrupt, progress
 
 
 class _SetUpError(Exception):
@@ -44,19 +41,23 @@ def drive(
     if _only_setting_up.get():
         raise _SetUpError(run)
     run.check_outputs(csv=csv, report=report)
-    try:
+
+    def keep() -> int:
+        run.cancel()
+        done = len(run.results)
+        run.save(csv=csv, report=report, wording=console.wording)
+        kept = " and ".join(str(path) for path in (csv, report) if path and done)
+        console.complain(f"interrupted after {done} of {run.total} images" + (kept and f", kept in {kept}"))
+        return interrupt.INTERRUPTED
+
+    with interrupt.closing_with(keep):
         with progress.showing(doing) as count:
             count(0, run.total)
             for done, result in enumerate(run, 1):
                 count(done, run.total)
                 if on_result:
                     on_result(result)
-    except KeyboardInterrupt:
         run.save(csv=csv, report=report, wording=console.wording)
-        kept = " and ".join(str(path) for path in (csv, report) if path and run.results)
-        console.complain(f"interrupted after {len(run.results)} of {run.total} images" + (kept and f", kept in {kept}"))
-        raise typer.Exit(INTERRUPTED) from None
-    run.save(csv=csv, report=report, wording=console.wording)
 
 
 def say_closing(run: tr.Run, *written: Path | None) -> None:

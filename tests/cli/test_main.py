@@ -11,7 +11,7 @@ import pytest
 import targetread as tr
 from targetread.notices import option
 from targetread_cli import console
-from targetread_cli.main import COMMANDS
+from targetread_cli.dispatch import COMMANDS
 
 PROGRAM = "from targetread_cli.main import main; main()"
 
@@ -24,7 +24,7 @@ def test_help_gives_an_example(cli, command):
 
 
 def test_help_loads_no_heavy_library():
-    code = "import sys; from targetread_cli.main import run; run(['--help']); print(*sys.modules)"
+    code = "import sys; from targetread_cli.dispatch import run; run(['--help']); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert "typer" in loaded and not {"numpy", "cv2", "rich.console"} & set(loaded)
 

@@ -14,7 +14,7 @@ import typer
 import targetread as tr
 from targetread.notices import if_offered, option
 from targetread_cli import console
-from targetread_cli.main import COMMANDS, application
+from targetread_cli.dispatch import COMMANDS, application
 
 ROOT = Path(__file__).parents[2]
 PACKAGES = {"targetread": ROOT / "targetread", "targetread_cli": ROOT / "cli" / "targetread_cli"}

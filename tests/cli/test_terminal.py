@@ -7,8 +7,8 @@ import time
 import pytest
 
 from targetread_cli import console, progress
+from targetread_cli.dispatch import COMMANDS
 from targetread_cli.help import OPTION_GROUPS
-from targetread_cli.main import COMMANDS
 
 
 class Terminal(io.StringIO):

@@ -11,8 +11,8 @@ import typer
 
 import targetread as tr
 
-from .. import console, progress, running
-from ..options import INTERRUPTED, UNUSABLE_INPUT, CarryChart, Chart, Edition, Flat, FrameMethod, Json, MaxError, White
+from .. import console, interrupt, progress, running
+from ..options import UNUSABLE_INPUT, CarryChart, Chart, Edition, Flat, FrameMethod, Json, MaxError, White
 
 NOTABLE_CLIPPING = 0.05
 """Above this share of an image, a wider space is worth suggesting."""
@@ -53,6 +53,11 @@ def _summarise(batch: tr.Batch, folder: Path, space: str, assign: bool) -> None:
         console.say(f"The charts' mean ΔE00: {before:.2f} before, {after:.2f} after (held out).")
     if batch.table:
         console.say(f"Each frame is listed in {batch.table}.")
+
+
+def _say_interrupted() -> int:
+    console.complain("interrupted. Run the same command to finish what is missing.")
+    return interrupt.INTERRUPTED
 
 
 def _split(paths: list[Path], each_chart: bool) -> tuple[Path | None, list[Path]]:
@@ -160,12 +165,8 @@ def run(
         raise tr.UsageError(output, "-o takes a folder, and each image keeps its name", "Name a folder")
     # Every other parameter is a keyword of `correct_batch`.
     options = {name: value for name, value in context.params.items() if name not in ("paths", "output", "as_json")}
-    try:
-        with progress.showing("Correcting") as count:
-            batch = tr.correct_batch(model_file, inputs, output, progress=count, **options)
-    except KeyboardInterrupt:
-        console.complain("interrupted. Run the same command to finish what is missing.")
-        raise typer.Exit(INTERRUPTED) from None
+    with interrupt.closing_with(_say_interrupted), progress.showing("Correcting") as count:
+        batch = tr.correct_batch(model_file, inputs, output, progress=count, **options)
     record = batch.to_record(console.wording)
     if as_json:
         console.say_json(record)

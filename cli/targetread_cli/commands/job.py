@@ -11,10 +11,10 @@ import typer
 
 import targetread as tr
 
-from .. import console, job_options, progress, running
+from .. import console, interrupt, job_options, progress, running
 from ..help import Command
 from ..judging import STATUS
-from ..options import INTERRUPTED, Json, Report
+from ..options import Json, Report
 
 subcommands = typer.Typer(
     no_args_is_help=True,
@@ -95,8 +95,16 @@ def run(
         raise tr.UsageError(folder, "there is nothing to run it on", "Name images, or give --watch FOLDER")
     job = _opened(folder)
     earlier, is_judged = sum(job.counts().values()), job.command in ("inspect", "verify")
-    status, records, said = 0, [], set[str]()
-    try:
+    status, records, said = 0, list[object](), set[str]()
+
+    def finish(is_whole: bool) -> int:
+        if json:
+            console.say_json({"entries": records})
+        elif status and is_whole:
+            console.say_next("see the report", "job", "report", folder, "--report", "report.html")
+        return status if is_whole else interrupt.INTERRUPTED
+
+    with interrupt.closing_with(lambda: finish(is_whole=bool(watch))):  # for a watch, the usual way to end
         for entry in _entries(job, images or [], watch):
             status = max(status, STATUS[entry.verdict])
             if json:
@@ -106,13 +114,7 @@ def run(
                 _warn_once(entry, said)
             if entry.verdict == "unjudged":
                 running.complain_once([(entry.file, entry.reason)])
-    except KeyboardInterrupt:  # for a watch, the usual way to end
-        status = status if watch else INTERRUPTED
-    if json:
-        console.say_json({"entries": records})
-    elif status and status != INTERRUPTED:
-        console.say_next("see the report", "job", "report", folder, "--report", "report.html")
-    raise typer.Exit(status)
+    raise typer.Exit(finish(is_whole=True))
 
 
 def _opened(folder: Path) -> tr.Job:

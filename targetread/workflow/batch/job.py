@@ -89,6 +89,7 @@ class Job:
             if given:
                 check_kind(given, opened)
             fit, model = self._fitted(self.model, order, opened)
+            progress(0)  # the batch may have been stopped meanwhile
             adjustments = replace(self.adjustments, exposure=self.adjustments.exposure + fit.stops)
             result = write(model, adjustments=adjustments, origin=replace(self.origin, chart_frame=fit.chart_frame))
         warnings = model.warnings + result.warnings
