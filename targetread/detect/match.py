@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -19,6 +20,7 @@ LEAST_SHARE_SEEN = 0.4  # of the cells that were seen, or of the block if it is 
 LEAST_EXPLAINED = 0.55  # of the variance of the nominal colours; a quarter covered leaves about this much
 UNSEEN_WEIGHT = 0.15  # a cell that was not seen as a patch may be covered
 GUESSES_PER_BLOCK = 2
+OVERLAYS_KEPT = 12  # one for each built-in block: all lattices from the period of the edges have the same cells
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,42 +66,71 @@ def _observe(pyramid: Pyramid, lattice: Lattice) -> tuple[Integers, Floats, Floa
     return cells[rows], (distance[rows] == 0).astype(float), (colors - colors.mean(axis=0)) / (colors.std() + 1e-6)
 
 
-def _best_offsets(
-    block: Block, cells: Integers, seen: Floats, colors: Floats
-) -> Iterator[tuple[float, Integers, Integers]]:
-    """Regress the nominal colours on the observed ones at every orientation and offset at once."""
+@dataclass(frozen=True, eq=False)
+class _Overlays:
+    """The nominal colours under a lattice's cells, for each way to lay it on a block."""
+
+    placings: Integers
+    """(ways, 3) the number of the orientation, and the offset."""
+    known: Floats
+    """(cells, ways) 1 where there is a patch of known colour."""
+    lab: Floats
+    """(3, cells, ways), and 0 elsewhere."""
+    squares: Floats
+    """(cells, ways) of `lab`, summed."""
+
+
+@lru_cache(maxsize=OVERLAYS_KEPT)
+def _overlays(block: Block, cell_list: tuple[tuple[int, int], ...], seen_list: tuple[bool, ...]) -> _Overlays:
+    cells, seen = np.array(cell_list), np.array(seen_list)
     shape = np.array(block.lab.shape[:2])
     known = np.isfinite(block.lab[..., 0])
     pad = np.ptp(cells, axis=0).max()
-    maps = np.pad(np.dstack([np.nan_to_num(block.lab), known]).astype(np.float32), ((pad, pad), (pad, pad), (0, 0)))
-    stride, flat = maps.shape[1], maps.reshape(-1, 4)
-    on_block = np.ascontiguousarray(flat[:, 3])
+    planes = np.array([known, *np.moveaxis(np.nan_to_num(block.lab), -1, 0)], dtype=np.float32)
+    maps = np.pad(planes, ((0, 0), (pad, pad), (pad, pad)))
+    stride, flat = maps.shape[2], maps.reshape(4, -1)
     placings, indices = [], []
     for number, turn in enumerate(ORIENTATIONS):
         turned = cells @ turn.T
         offsets = np.argwhere(np.ones(shape + np.ptp(turned, axis=0))) - turned.max(axis=0)
         starts, steps = (offsets + pad) @ [stride, 1], turned @ [stride, 1]
-        overlap = on_block[starts[:, None] + steps[seen > 0]].sum(axis=1)
+        overlap = flat[0].take(steps[seen, None] + starts).sum(axis=0)
         enough = overlap >= max(LEAST_SHARE_SEEN * min(seen.sum(), known.sum()), 1)
-        indices.append(starts[enough, None] + steps)
+        indices.append(steps[:, None] + starts[enough])
         placings.append(np.column_stack([np.full(enough.sum(), number), offsets[enough]]))
-    nominal = flat.take(np.concatenate(indices), axis=0)
-    design = terms(colors, quadratic=False).astype(np.float32)
+    under = flat.take(np.hstack(indices), axis=1)
+    return _Overlays(np.vstack(placings), under[0], under[1:], np.einsum("ijk,ijk->jk", under[1:], under[1:]))
+
+
+def _explained(gram: Floats, moments: Floats) -> Floats:
+    """(ways,) the sum of squares that each regression accounts for, from (terms, terms, ways) and (terms, 3, ways).
+
+    It eliminates one term after another, in all of them at once. LAPACK would take them one by one.
+    """
+    total = np.zeros(gram.shape[-1])
+    while len(gram):
+        total += (moments[0] ** 2).sum(axis=0) / gram[0, 0]
+        factors = gram[1:, :1] / gram[0, 0]
+        gram, moments = gram[1:, 1:] - factors * gram[0, 1:], moments[1:] - factors * moments[0]
+    return total
+
+
+def _best_offsets(
+    block: Block, cells: Integers, seen: Floats, colors: Floats
+) -> Iterator[tuple[float, Integers, Integers]]:
+    """Regress the nominal colours on the observed ones at every orientation and offset at once."""
+    under = _overlays(block, tuple(map(tuple, cells.tolist())), tuple((seen > 0).tolist()))
+    design = terms(colors, quadratic=False).astype(np.float32).T
     weights = np.maximum(seen, UNSEEN_WEIGHT if seen.sum() >= MIN_PATCHES else 1).astype(np.float32)
-    weighted = design * weights[:, None]
-    gram = (nominal[..., 3] @ (weighted[:, :, None] * design[:, None]).reshape(-1, 16)).reshape(-1, 4, 4)
-    moments = (weighted.T @ nominal)[..., :3].astype(float)
-    count = gram[:, 0, 0]
-    squares = np.einsum("ijk,ijk->ij", nominal, nominal) @ weights - count
-    residual = squares - (moments * np.linalg.solve(gram + 1e-3 * np.eye(4), moments)).sum(axis=(1, 2))
-    variance = squares - (moments[:, 0] ** 2).sum(axis=1) / np.maximum(count, 1)
+    weighted = design * weights
+    gram = ((weighted[:, None] * design).reshape(16, -1) @ under.known).reshape(4, 4, -1)
+    moments = (weighted @ under.lab).swapaxes(0, 1).astype(float)
+    count, squares = gram[0, 0], weights @ under.squares
+    residual = squares - _explained(gram + 1e-3 * np.eye(4)[..., None], moments)
+    variance = squares - (moments[0] ** 2).sum(axis=0) / np.maximum(count, 1)
     unexplained = np.clip(residual / np.maximum(variance, 1), 1e-2, 1)
-    promise = np.where(
-        (nominal[..., 3].sum(axis=1) >= min(MIN_PATCHES, known.sum())) & (unexplained < 1 - LEAST_EXPLAINED),
-        (4 - count) * np.log(unexplained),
-        0,
-    )
-    chosen = np.concatenate(placings)
-    for best in np.argsort(-promise)[:GUESSES_PER_BLOCK]:
-        if promise[best] > 0:
-            yield float(promise[best]), ORIENTATIONS[chosen[best, 0]], chosen[best, 1:]
+    enough = under.known.sum(axis=0) >= min(MIN_PATCHES, np.isfinite(block.lab[..., 0]).sum())
+    promise = np.where(enough & (unexplained < 1 - LEAST_EXPLAINED), (4 - count) * np.log(unexplained), 0)
+    promising = np.flatnonzero(promise > 0)
+    for best in promising[np.argsort(-promise[promising])[:GUESSES_PER_BLOCK]]:
+        yield float(promise[best]), ORIENTATIONS[under.placings[best, 0]], under.placings[best, 1:]

@@ -18,19 +18,27 @@ LEAST_PEAK = 0.12  # amplitude of the weaker direction over the tile's deviation
 MOST_TILES = 6  # for each level
 CELLS = np.argwhere(np.ones((5, 5))) - 2
 
+_DOWN = np.array([cycles for cycles in np.fft.fftfreq(SPECTRUM_PX) if abs(cycles) < 1 / PITCH_RANGE_PX[0]])
+_ACROSS = _DOWN[_DOWN >= 0]  # the other half of the spectrum is its mirror image
+_WAVES_DOWN = np.exp(-2j * np.pi * np.outer(_DOWN, np.arange(TILE_PX))).astype(np.complex64)
+_WAVES_ACROSS = np.exp(-2j * np.pi * np.outer(np.arange(TILE_PX), _ACROSS)).astype(np.complex64)
+
 
 def period_lattices(level: Level) -> list[Lattice]:
     if min(level.pixels.shape[:2]) < TILE_PX:
         return []
     # The root lets faint edges count beside strong ones; the blur favours the period over its harmonics.
-    edges = cv2.GaussianBlur(np.sqrt(level.edge_strength()), (0, 0), 1.2)
-    window = np.outer(*[np.hanning(TILE_PX)] * 2).astype(np.float32)
+    edges = cv2.GaussianBlur(np.sqrt(level.edge_strength), (0, 0), 1.2)
+    window = np.outer(*[np.hanning(TILE_PX)] * 2).astype(np.float32).ravel()
     window /= window.sum()
     found = []
-    for row, tiles in enumerate(sliding_window_view(edges, window.shape)[:: TILE_PX // 2, :: TILE_PX // 2]):
-        tiles = tiles - (tiles * window).sum(axis=(1, 2), keepdims=True)
-        tiles *= window / (np.sqrt((tiles**2 * window).sum(axis=(1, 2), keepdims=True)) + 1e-4)
-        strengths, frequencies = _peaks(np.abs(np.fft.rfft2(tiles, (SPECTRUM_PX, SPECTRUM_PX))))
+    for row, tiles in enumerate(sliding_window_view(edges, (TILE_PX, TILE_PX))[:: TILE_PX // 2, :: TILE_PX // 2]):
+        tiles = tiles.copy()
+        flat = tiles.reshape(len(tiles), -1)
+        flat -= (flat @ window)[:, None]
+        flat /= np.sqrt(flat**2 @ window)[:, None] + 1e-4
+        flat *= window
+        strengths, frequencies = _peaks(_spectra(tiles))
         for column in np.flatnonzero(strengths > LEAST_PEAK):
             found.append(
                 (strengths[column], np.array([column, row]) * (TILE_PX // 2), tiles[column], frequencies[column])
@@ -39,9 +47,15 @@ def period_lattices(level: Level) -> list[Lattice]:
     return [Lattice(level.to_full @ _homography(*tile[1:]), CELLS) for tile in found[:MOST_TILES]]
 
 
+def _spectra(tiles: Floats) -> Floats:
+    """(tiles, down, across) amplitudes. So few frequencies are wanted that two products are quicker than an FFT."""
+    along_rows = (tiles.reshape(-1, TILE_PX) @ _WAVES_ACROSS.view(np.float32)).view(np.complex64)
+    return np.abs(_WAVES_DOWN @ along_rows.reshape(len(tiles), TILE_PX, -1))
+
+
 def _peaks(spectra: Floats) -> tuple[Floats, Floats]:
     """For each spectrum the weaker of its two crossing peaks, and (n, 2, 2) their frequencies in cycles per pixel."""
-    grid = np.stack(np.meshgrid(np.fft.rfftfreq(SPECTRUM_PX), np.fft.fftfreq(SPECTRUM_PX)), axis=-1).reshape(-1, 2)
+    grid = np.stack(np.meshgrid(_ACROSS, _DOWN), axis=-1).reshape(-1, 2)
     radius = np.linalg.norm(grid, axis=1)
     band = (radius > 1 / PITCH_RANGE_PX[1]) & (radius < 1 / PITCH_RANGE_PX[0])
     grid, radius, spectra = grid[band], radius[band], spectra.reshape(len(spectra), -1)[:, band]

@@ -1,6 +1,7 @@
 """The image at several sizes, with its cast and tone evened out."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import cv2
 import numpy as np
@@ -13,6 +14,8 @@ SMALLEST_SIDE_PX = 120  # below this no chart has patches large enough to see
 ENLARGE_BELOW_PX = 700  # the patches of so small an image may be too small to outline as they are
 MIDDLE_TONE = 0.45
 POWER_RANGE = (0.4, 0.8)  # always lift the shadows a little: a dark chart may lie on a bright ground
+BAND_ROWS = 32  # few enough to stay in the processor's cache from one filter to the next
+FILTER_REACH_PX = 2  # one for the blur, and one for the difference
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,17 +33,28 @@ class Level:
 
     def sample(self, points: Floats) -> Floats:
         """(n, ..., 3) colours at (n, ..., 2) full-size coordinates. The border continues outward."""
-        local = np.nan_to_num((points + 0.5) / self.step - 0.5).clip(-1, max(self.pixels.shape))
+        # Unlike clip, these two also move a NaN to the border.
+        local = np.fmin(np.fmax((points + 0.5) / self.step - 0.5, -1), max(self.pixels.shape))
         local = local.astype(np.float32).reshape(len(points), -1, 2)
         colors: Pixels = cv2.remap(self.pixels, local, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
         return colors.reshape(*points.shape[:-1], 3)
 
+    @cached_property
     def edge_strength(self) -> Floats:
         """(height, width) the change per pixel in whichever channel changes most."""
-        smooth = cv2.GaussianBlur(self.pixels, (3, 3), 0)
-        across, down = (cv2.Sobel(smooth, -1, dx, 1 - dx, scale=1 / 8) for dx in (1, 0))
-        red, green, blue = cv2.split(cv2.magnitude(across, down))
-        return np.maximum(np.maximum(red, green), blue)
+        strength = np.empty(self.pixels.shape[:2], np.float32)
+        for top in range(0, len(strength), BAND_ROWS):
+            above = min(top, FILTER_REACH_PX)
+            band = self.pixels[top - above : top + BAND_ROWS + FILTER_REACH_PX]
+            strength[top : top + BAND_ROWS] = _edge_strength(band)[above : above + BAND_ROWS]
+        return strength
+
+
+def _edge_strength(pixels: Pixels) -> Floats:
+    smooth = cv2.GaussianBlur(pixels, (3, 3), 0)
+    across, down = (cv2.Sobel(smooth, -1, dx, 1 - dx, scale=1 / 8) for dx in (1, 0))
+    red, green, blue = cv2.split(cv2.magnitude(across, down))
+    return np.maximum(np.maximum(red, green), blue)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,10 +84,13 @@ def build_pyramid(image: Image, longest_px: int) -> Pyramid:
 
 
 def _evened(pixels: Floats) -> Floats:
-    """Each channel scaled to its own highlights, then one power that brings the median to a middle tone."""
+    """In place: each channel scaled to its own highlights, then one power that brings the median to a middle tone."""
     some = pixels[::8, ::8].reshape(-1, 3)
     highlights = np.maximum(np.quantile(some, 0.995, axis=0), 1e-4)
     median = np.clip(np.median(some / highlights), 1e-3, 0.9)
     power = np.clip(np.log(MIDDLE_TONE) / np.log(median), *POWER_RANGE)
-    scaled = cv2.transform(pixels, np.diag(1 / highlights))
-    return np.power(np.maximum(scaled, 1e-6, out=scaled), np.float32(power), out=scaled)
+    for top in range(0, len(pixels), BAND_ROWS):
+        band = pixels[top : top + BAND_ROWS]
+        scaled = np.maximum(cv2.transform(band, np.diag(1 / highlights)), 1e-6)
+        cv2.exp(cv2.log(scaled) * np.float32(power), band)  # several times as fast as a power
+    return pixels

@@ -25,7 +25,7 @@ PERSPECTIVE_FROM = 9  # cells; fewer pin down only an affine map
 
 
 def region_lattices(level: Level) -> list[Lattice]:
-    centers, sides = _regions(level.edge_strength())
+    centers, sides = _regions(level.edge_strength)
     areas = np.abs(cross(sides[:, 0], sides[:, 1]))
     steps, neighbours = _steps(centers, sides, areas)
     lattices, taken = [], np.zeros(len(centers), dtype=bool)

@@ -52,7 +52,7 @@ def row_guesses(pyramid: Pyramid, levels: Sequence[Level], layouts: Sequence[Lay
 
 
 def _runs(level: Level) -> Iterator[Run]:
-    edges = level.edge_strength()
+    edges = level.edge_strength
     # Each rung by itself: at a high one, several grey steps are one region.
     for threshold in EDGE_LADDER:
         centers, sides = centers_and_sides([quad for quad, _ in flat_quads(edges, threshold, MOST_OBLONG)])
