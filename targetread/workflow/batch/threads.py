@@ -12,9 +12,7 @@ from .job import Job, Order, Outcome
 MAX_FILES_AT_ONCE = 8
 """More would not be faster on any one disk, and a JPEG or RAW file is held whole. Spare cores share each file."""
 _PROGRESS_SECONDS = 0.2  # also how soon Ctrl-C is noticed on Windows, where a wait cannot be interrupted
-_STOPPING_SECONDS = (
-    0.2  # enough to finish a band. A thread that compiles, decodes or fits stops later
-)
+_STOPPING_SECONDS = 0.2  # enough to finish a band. A thread that compiles, decodes or fits stops later
 
 
 def run_here(
