@@ -59,3 +59,12 @@ def test_a_file_of_another_kind_than_the_model_is_refused(tmp_path):
     with pytest.raises(tr.InputError):
         tr.correct_file(srgb_device(), raw, tmp_path / "c.tif")
     assert "chart-not-raw" in codes(tr.correct_file(replace(model(), capture=Capture()), raw, tmp_path / "c.tif"))
+
+
+def test_a_cameras_jpeg_is_refused_under_a_linear_model_unless_the_chart_was_one(tmp_path):
+    jpeg = save(tmp_path / "a.jpg")
+    set_tags([jpeg], {"EXIF:ColorSpace": 1, "EXIF:InteropIndex": "R98"})
+    with pytest.raises(tr.InputError):
+        tr.correct_file(replace(model(), capture=Capture()), jpeg, tmp_path / "b.jpg")
+    tr.correct_file(replace(model(), capture=tr.load_image(jpeg).capture), jpeg, tmp_path / "b.jpg")
+    tr.correct_file(srgb_device(chart="colorchecker24"), jpeg, tmp_path / "c.jpg")
