@@ -12,7 +12,7 @@ from ..arrays import Floats
 from .frame import Frame
 
 MAX_RISE_PX = 6.0  # from 10 to 90 %: an MTF10 of 30 % of Nyquist, half of what the lowest grade asks
-MAX_RISE_IN_PITCHES = 0.08  # a chart's own borders are sharper than this, however many pixels they are given
+MAX_RISE_IN_PITCHES = 0.04  # a chart's own borders are sharper than this, however many pixels they are given
 MAX_BORDERS = 120
 MIN_STEP_SHARE = 0.3  # of the strongest border: weaker ones are mostly noise
 SHARPEST_PERCENTILE = 25

@@ -48,7 +48,8 @@ def edge_warnings(edges: Edges) -> tuple[Notice, ...]:
     warnings = []
     if causes := Counter(one.cause for one in edges.left_out if one.cause in _OF_TARGETS):
         ((cause, _),) = causes.most_common(1)
-        text = f"Slanted edges were left out ({causes.total()}), most often because {REASONS[cause]}."
+        subject = "A slanted edge was" if causes.total() == 1 else f"{causes.total()} slanted edges were"
+        text = f"{subject} left out{'' if causes.total() == 1 else ', such as one'} because {REASONS[cause]}."
         warnings.append(Notice("edges-left-out", text, count=causes.total(), cause=cause))
     if len(directions := {edge.direction for edge in edges.measured}) == 1:
         (direction,) = directions

@@ -5,6 +5,7 @@ from pathlib import PurePath
 
 import numpy as np
 
+from ..charts.placement import UNIT_SQUARE
 from ..judge.captures import Verification
 from ..judge.formulas import FORMULAS, difference
 from ..judge.ramp import RAMPS
@@ -13,7 +14,7 @@ from .axes import Axis
 from .edges import edge_details
 from .html import Illustration, Listing, figure
 from .judged import SHIFTS, Details, cast_cells, chosen_for_detail, name_of, run_page
-from .patches import arrows, error_map, swatches, tiles_in_place
+from .patches import FILL, arrows, error_map, swatches, tiles_in_place
 from .pictures import error_colors, shown
 from .plots import HALF, INK_COLORS, LOW, WIDE, Line, line_plot, shift_plot
 from .svg import INK, Drawing
@@ -186,6 +187,11 @@ def _stretched(tiles: np.ndarray) -> np.ndarray:
     along = np.linalg.svd(centers - centers.mean(axis=0), full_matrices=False)[2][0]
     along *= np.sign(along @ (centers[-1] - centers[0])) or 1
     level = tiles @ np.array([along, along[::-1] * [-1, 1]]).T
+    # Stretching would magnify the least skew, so each tile becomes the same upright rectangle.
+    sides = np.median(np.ptp(level, axis=1), axis=0)
+    centers = level.mean(axis=1)
+    rows = np.rint((centers[:, 1] - centers[0, 1]) * FILL / sides[1])
+    level = np.column_stack([centers[:, 0], rows * sides[1] / FILL])[:, None] + UNIT_SQUARE * sides
     return level / np.ptp(level, axis=(0, 1)) * STRIP_SIZE
 
 

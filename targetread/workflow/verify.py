@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, ClassVar
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..charts.choice import ChartChoice, choose_chart
@@ -29,7 +30,7 @@ from ..records import Pictures, Record
 from ..report.edges import frame_photo
 from ..report.pictures import photo
 from ..report.rows import captures_table, patches_table
-from ..report.verification import verification_page, verification_pictures
+from ..report.verification import STRIP_ASPECT, verification_page, verification_pictures
 from ..sample.overlay import draw_overlay
 from ..tables.load import as_reference
 from ..tables.readings import Readings
@@ -260,8 +261,22 @@ def _refused_frame(work: object, name: str, reason: str) -> tuple[Verification, 
 def _pictures(frame: Frame, findings: Sequence[Finding]) -> Pictures:
     """As JPEGs, since a run holds them for every capture."""
     charts = [finding.readings for finding in findings if finding.readings]
-    pictures = {f"overlay-{readings.chart}": photo(draw_overlay(frame.image, readings, 0)) for readings in charts}
+    pictures = {f"overlay-{readings.chart}": _overlay(frame.image, readings) for readings in charts}
     return pictures | ({"frame": frame_photo(frame)} if any(finding.edges for finding in findings) else {})
+
+
+def _overlay(image: Image, readings: Readings) -> bytes:
+    """An upright strip is laid on its side, so that it fills the page's width."""
+    assert readings.corners is not None and readings.outlines is not None
+    width, height = np.ptp(readings.corners[0], axis=0)
+    if height > STRIP_ASPECT * width:
+        last_column = image.pixels.shape[1] - 1
+        corners, outlines = (at[..., ::-1] * [1, -1] + [0, last_column] for at in (readings.corners, readings.outlines))
+        image, readings = (
+            replace(image, pixels=np.rot90(image.pixels)),
+            replace(readings, corners=corners, outlines=outlines),
+        )
+    return photo(draw_overlay(image, readings, 0))
 
 
 KIND = RunKind(
