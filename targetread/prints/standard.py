@@ -25,11 +25,6 @@ from .verdict.judging import Terms
 from .verdict.with_master import inspect_against
 from .verdict.without_master import inspect_alone
 
-BY_PAPER = Notice(
-    "judged-by-paper",
-    "Exposure, white balance and fall-off were taken from the bare paper, so the paper's own tint was not judged.",
-)
-
 
 class _NoPaperError(InputError):
     """The image is sound, but cannot be judged by its paper."""
@@ -155,7 +150,8 @@ def read_sheet(standard: Standard, source: ImageSource) -> tuple[Sheet, tuple[st
     if (lit := lit_by_paper(sheet)) is None:
         remedy = f"Show all four margins, or give a blank sheet as {option('flat')} and leave out {option('by_paper')}"
         raise _NoPaperError(image.name, "too little of its paper is bare to show the light", remedy)
-    return lit, (*warnings, BY_PAPER)
+    text = "Exposure, white balance and fall-off were taken from the bare paper, so its own tint was not judged."
+    return lit, (*warnings, Notice("judged-by-paper", text))
 
 
 def inspect_sheet(image: Image, standard: Standard) -> Inspection:

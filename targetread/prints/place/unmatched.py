@@ -46,6 +46,8 @@ class Unmatched:
     """The footprints of the copies."""
     copy_ink: float
     """The printed cells of one copy."""
+    step: int
+    """The sample's working pixels to a cell."""
 
 
 def in_cells(mask: Mask, homography: Floats, cells: Survey) -> tuple[Box, Mask]:
@@ -83,7 +85,7 @@ def find_unmatched(master: Design, homographies: Sequence[Floats], cells: Survey
             suspect[box] |= piece
     area = sum(int(piece.sum()) for _, piece in pieces)
     boxes, share = tuple(box for box, _ in pieces), area / max(area + matched, 1)
-    return Unmatched(boxes, area * cells.cell_mm**2, share, ink, suspect, outside, designs, copy_ink)
+    return Unmatched(boxes, area * cells.cell_mm**2, share, ink, suspect, outside, designs, copy_ink, cells.step)
 
 
 def _sides(points: Pixels) -> Floats:

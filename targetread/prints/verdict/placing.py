@@ -1,7 +1,9 @@
 """Laying the master over every place of the sheet, and reading each copy."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +13,10 @@ from ..color.swatches import Reading, bleeds, read_swatches
 from ..detail.register import Register, measure_register, plate_edges
 from ..filters import grow, scaling, warped, window
 from ..master.master import Master
+from ..master.plates import Plates
 from ..place.align import Alignment, align
+from ..place.copies import find_copies
+from ..place.design import Design
 from ..place.imposition import Imposition, Place, find_imposition
 from ..place.paper import Survey
 from ..place.register import magnification
@@ -22,9 +27,12 @@ MIN_CONTAINED = 0.75
 """Either image may show only part of the other, but so much of the smaller must lie within the larger. Two jobs that
 share one picture in different places overlap less."""
 
+MAX_UNPLACED = 0.5
+"""With a larger share of its print outside the copies, colour bars aside, a sheet cannot pass."""
 
-class NotPlacedError(Exception):
-    """No copy can be compared. Its text says why."""
+
+class UnjudgedError(Exception):
+    """The sheet cannot be judged. Its text says why."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +59,45 @@ class Placing:
     even: Mask
     """Where that master is off its edges."""
 
+    @property
+    def unplaced(self) -> float:
+        """The share of the print that is in no copy, colour bars aside."""
+        stray = int(self.unmatched.ink.sum())
+        return stray / max(stray + self.unmatched.copy_ink * len(self.copies), 1)
 
-def place_copies(master: Master, sample: Sheet, cells: Survey, found: Sequence[Floats], stated: int | None) -> Placing:
+    @property
+    def largely_unplaced(self) -> bool:
+        return self.unplaced > MAX_UNPLACED
+
+
+def find_and_place(master: Master, sample: Sheet, cells: Survey, stated: int | None) -> Placing:
+    """`stated` is the number of copies that there should be, if it is known."""
+    try:
+        return _place(master, sample, cells, find_copies(master, sample, cells), stated)
+    except UnjudgedError:
+        if master.plates is None:
+            raise
+        rest = master.kept("without its main plate", partial(_without_main_plate, master.sheet, master.plates))
+        with suppress(UnjudgedError):
+            placing = _place(master, sample, cells, find_copies(rest, sample, cells), stated)
+            if any(copy.register.missing for copy in placing.copies):
+                return placing
+        raise
+
+
+def _without_main_plate(sheet: Sheet, plates: Plates) -> Design:
+    """What is left to be found when the plate that has most of the detail did not print."""
+    coverage = plates.coverage / np.float32(255)
+    coverage[..., np.abs(np.diff(coverage, axis=1)).sum(axis=(0, 1)).argmax()] = 0
+    xyz = plates.press.to_xyz(coverage.reshape(-1, coverage.shape[2]))
+    return Design(replace(sheet, linear=xyz.reshape(sheet.linear.shape) / np.float32(100)))
+
+
+def _place(master: Master, sample: Sheet, cells: Survey, found: Sequence[Floats], stated: int | None) -> Placing:
     """`found` are homographies from the master's working pixels to the sample's. Any of them may be wrong."""
     not_registered = "It does not register with the master: it is another job, mirrored, or has too little detail."
     if not found:
-        raise NotPlacedError(not_registered)
+        raise UnjudgedError(not_registered)
     scale = float(np.median([magnification(homography, master.sheet.mask.shape) for homography in found]))
     # Finer pixels than the sample has would only cost time, and for many copies more than the sheet's area does.
     reduction = max(1, round(min(1 / scale, WORKING_MM / master.sheet.pixel_mm if master.sheet.size_known else np.inf)))
@@ -78,18 +119,18 @@ def place_copies(master: Master, sample: Sheet, cells: Survey, found: Sequence[F
             else:
                 places[index] = Place(place.homography, "ruined")
     if not laid:
-        raise NotPlacedError(not_registered)
+        raise UnjudgedError(not_registered)
     if len(laid) == 1 < len(found):  # The others may be look-alikes within one design.
-        return place_copies(master, sample, cells, [places[laid[0][0]].homography], stated)
+        return _place(master, sample, cells, [places[laid[0][0]].homography], stated)
 
     index, first, _ = laid[0]
     if first.pixel_mm / first.scale > 2 * max(first.pixel_mm, AVERAGING_SIGMA_MM):
-        raise NotPlacedError("It is too coarse beside the master: scan it at 150 dpi or more, or fill the frame.")
+        raise UnjudgedError("It is too coarse beside the master: scan it at 150 dpi or more, or fill the frame.")
     smaller = min(sample.mask.sum() / first.scale**2 - (small.sheet.mask & ~parts[index]).sum(), parts[index].sum())
     if len(laid) == 1 and first.overlap.sum() < MIN_CONTAINED * smaller:
-        raise NotPlacedError("It shares a part with the master, but much of it lies outside: it may be another job.")
+        raise UnjudgedError("It shares a part with the master, but much of it lies outside: it may be another job.")
     if sum(alignment.detailed.sum() for _, alignment, _ in laid) * first.pixel_mm**2 < 2 * MIN_AREA_MM2:
-        raise NotPlacedError("It has too little in common with the master to be judged.")
+        raise UnjudgedError("It has too little in common with the master to be judged.")
 
     scan_mm = first.pixel_mm / first.scale / sample.factor
     even = off_edges(small, first.pixel_mm, scan_mm)

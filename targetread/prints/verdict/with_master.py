@@ -18,7 +18,7 @@ from ..detail.compare import Detail, compare_detail
 from ..detail.register import print_scales
 from ..filters import sample_box, scaling
 from ..master.master import Master
-from ..place.copies import find_copies, pose_of
+from ..place.copies import pose_of
 from ..place.imposition import Place
 from ..place.paper import margin_paper, survey
 from ..place.sheet import Sheet
@@ -26,79 +26,90 @@ from ..result import Copy, Inspection, Plate
 from .faults import list_faults
 from .judging import NEUTRAL_CHROMA, Judged, Terms, judge_copy, worst_checks
 from .notices import color_notices, place_notices, sheet_notices
-from .placing import NotPlacedError, Placed, Placing, place_copies
+from .placing import Placed, Placing, UnjudgedError, find_and_place
 from .pooled import inks_of, measured, sheet_checks
 from .views import sample_map, sheet_views
 from .wording import Findings, worded
 
-MAX_UNPLACED = 0.5
-"""With a larger share of its print outside the copies, colour bars aside, a sheet cannot pass."""
-
 
 def inspect_against(master: Master, sample: Sheet, terms: Terms) -> Inspection:
     try:
-        return _inspected(master, sample, terms)
-    except NotPlacedError as error:
+        return _inspection(_findings(master, sample, terms))
+    except UnjudgedError as error:
         return Inspection(sample.name, "unjudged", str(error), master.kind)
 
 
-def _inspected(master: Master, sample: Sheet, terms: Terms) -> Inspection:
+def _findings(master: Master, sample: Sheet, terms: Terms) -> Findings:
     if sample.grey and master.kept("colored", lambda: _has_color(master.sheet)):
-        raise NotPlacedError("It is a grey scan of a master that has colour: scan it in colour.")
+        raise UnjudgedError("It is a grey scan of a master that has colour: scan it in colour.")
     cells = survey(sample)
-    placing = place_copies(master, sample, cells, find_copies(master, sample, cells), terms.copies)
-    placed, unmatched = placing.copies, placing.unmatched
-    margins = margin_paper(sample, cells, unmatched.outside)
+    placing = find_and_place(master, sample, cells, terms.copies)
+    placed = placing.copies
+    margins = margin_paper(sample, cells, placing.unmatched.outside)
     expected = expect(master, [copy.reading for copy in placed], margins, terms.limits)
     grids = [reading.cells for reading in expected.copies]
+    if sum(grid.compared.sum() for grid in grids) < grids[0].fewest:
+        raise UnjudgedError("Too little of it lies off the edges for its colour to be judged.")
     if sum(grid.even.sum() for grid in grids) < grids[0].fewest:
-        vivid = sum(grid.compared.sum() for grid in grids) >= grids[0].fewest
-        raise NotPlacedError(
+        raise UnjudgedError(
             "Nearly all of the artwork is beyond a press's gamut: use CMYK artwork or an approved sheet."
-            if vivid
-            else "Too little of it lies off the edges for its colour to be judged."
         )
 
-    detail_limit, detail = terms.limit_on("detail"), None
-    if detail_limit is not None:
+    detail = None
+    if terms.limit_on("detail") is not None:
         detail = compare_detail(master, sample, [copy.alignment for copy in placed], placing.even)
     scales = None if sample.photographed or terms.by_paper else _scales(master, sample, placed)
-    scale_judged = scales is not None and master.true_size
     judged = []
     for index, (copy, reading) in enumerate(zip(placed, expected.copies, strict=True)):
-        figures = _figures(copy, index, detail, scales if scale_judged else None)
+        figures = _figures(copy, index, detail, scales if master.true_size else None)
         judged.append(judge_copy(master, reading, figures, terms, paper_known=expected.paper is not None))
-    zones, alone = find_zones(grids, cells, sample.factor), len(placing.imposition.places) == 1
-    # Beside one copy with no lid in view, the margin may be a white lid.
-    scum = _scumming(expected, margins, terms)
-    scum_judged = sample.on_lid or len(placed) > 1
-    checks = [*sheet_checks(judged, zones, terms.limits), *(scum if scum_judged else ())]
+
+    zones, scumming = find_zones(grids, cells, sample.factor), _scumming(expected, margins, terms)
+    checks = list(sheet_checks(judged, zones, terms.limits))
+    if sample.on_lid or len(placed) > 1:  # or else the margin may be a white lid
+        checks += scumming
+    alone = len(placing.imposition.places) == 1
     for copy, one in zip(placed, judged, strict=True):
         checks += one.checks if alone else (_of_copy(check, copy.number) for check in one.checks)
     judgement = worst_checks(checks, terms.limits, terms.margin)
     if not judgement.checks:
-        raise NotPlacedError("The sheet has none of the colours that the limits are about.")
+        raise UnjudgedError("The sheet has none of the colours that the limits are about.")
+    return Findings(master, sample, terms, placing, expected, judged, zones, judgement, detail, scales, scumming)
 
+
+def _inspection(findings: Findings) -> Inspection:
+    master, sample, terms = findings.master, findings.sample, findings.terms
+    placing, expected, judged, detail = findings.placing, findings.expected, findings.judged, findings.detail
+    judgement, unmatched = findings.judgement, placing.unmatched
     copies = _copies(master, sample, placing, judged, terms)
-    stray = unmatched.ink.sum() / (unmatched.ink.sum() + unmatched.copy_ink * len(placed) + 1e-9)
-    unplaced = float(stray) if stray > MAX_UNPLACED else 0.0
-    verdict = _verdict(judgement, copies, terms, doubtful=bool(unplaced) or placing.imposition.doubt is not None)
+    verdict = _verdict(
+        judgement, copies, terms, doubtful=placing.largely_unplaced or placing.imposition.doubt is not None
+    )
     colors = pooled([one.reading.swatches for one in judged])
     flat_colors = (reported(color, expected.to_absolute, terms.limits) for color in colors)
-    inks, advice = inks_of(master, judged, zones)
+    inks, advice = inks_of(master, judged, findings.zones)
     de00_map, map_scale = sample_map(judged, sample)
-    pieces = tuple(sample_box(scaling(sample.factor * cells.step), box) for box in unmatched.pieces)
+    pieces = tuple(sample_box(scaling(sample.factor * unmatched.step), box) for box in unmatched.pieces)
+    notices = (
+        *judgement.warnings,
+        *sheet_notices(
+            master, sample, expected, [check for check in findings.scumming if check not in judgement.checks]
+        ),
+        *color_notices(master, colors, terms.limits),
+        *place_notices(sample, placing, pieces, terms.copies),
+    )
     result = replace(
-        measured(judged, zones, None if terms.by_paper else expected.paper),
+        measured(judged, findings.zones, None if terms.by_paper else expected.paper),
         file=sample.name,
         verdict=verdict,
         against=master.kind,
-        share_judged=float(np.mean([grid.share for grid in grids])) * (1 - unmatched.share),
-        faults=list_faults(master, sample, placing, judged, detail, detail_limit or 0),
+        share_judged=float(np.mean([one.reading.cells.share for one in judged])) * (1 - unmatched.share),
+        faults=list_faults(master, sample, placing, judged, detail, terms.limit_on("detail") or 0),
         checks=judgement.checks,
         grade=judgement.grade if verdict == judgement.verdict != "unjudged" else None,
         de00_map=de00_map,
         map_scale=map_scale,
+        warnings=notices,
         copies=copies,
         unmatched=pieces,
         unmatched_mm2=unmatched.area_mm2,
@@ -106,22 +117,12 @@ def _inspected(master: Master, sample: Sheet, terms: Terms) -> Inspection:
         inks=inks,
         advice=advice,
         margin=terms.margin,
-        scale=math.nan if scales is None else float(scales.mean()),
-        plates=_plates(master, placed),
+        scale=math.nan if findings.scales is None else float(findings.scales.mean()),
+        plates=_plates(master, placing.copies),
         smallest_fault_mm=detail.smallest_mm if detail else math.nan,
         ignored=master.ignored,
     )
-    findings = Findings(
-        master, sample, terms, placing, judged, judgement, detail, scale_judged, scum if scum_judged else [], unplaced
-    )
-    notices = (
-        *judgement.warnings,
-        *sheet_notices(master, sample, expected, [] if scum_judged else scum),
-        *color_notices(master, colors, terms.limits),
-        *place_notices(sample, placing, pieces, terms.copies),
-    )
-    result = replace(worded(result, findings), warnings=notices)
-    return replace(result, _views=sheet_views(master, sample, placing, judged, result))
+    return replace(worded(result, findings), _views=sheet_views(master, sample, placing, judged, result))
 
 
 def _has_color(sheet: Sheet) -> bool:

@@ -28,18 +28,6 @@ CELL_MM = 0.5
 EVEN_DE76 = 2.0
 """Within a patch of one tint, neighbouring cells differ by less."""
 
-NOTHING_NEUTRAL = Message(
-    "It cannot be judged: there is no master, and no bare paper or grey bar was found. "
-    f"Give {option('master')}, or name a grey or white area with {option('neutrals')}."
-)
-NO_GREY_BAR = Message(
-    f"Its paper gave the white balance and it has no grey bar, so nothing is left to judge. Give {option('master')}."
-)
-ONLY_NEUTRALS = Notice(
-    "only-neutrals",
-    "These limits ask for more than can be seen without a master: only the neutrals' tint was measured.",
-)
-
 
 def inspect_alone(sample: Sheet, named: Sequence[Region], limits: Limits, *, by_paper: bool) -> Inspection:
     """Named regions, in the sample's pixels, replace the search for paper and grey bars."""
@@ -60,7 +48,7 @@ def inspect_alone(sample: Sheet, named: Sequence[Region], limits: Limits, *, by_
         paper &= ~greys
     judged = greys if by_paper else greys | paper
     if not judged.any():
-        return Inspection(sample.name, "unjudged", NO_GREY_BAR if by_paper else NOTHING_NEUTRAL, "neutrals")
+        return Inspection(sample.name, "unjudged", _nothing_neutral(by_paper=by_paper), "neutrals")
 
     expected = lab * [1, 0, 0]
     paper_lab = np.median(lab[paper], axis=0) if paper.any() and not by_paper else None
@@ -94,6 +82,7 @@ def inspect_alone(sample: Sheet, named: Sequence[Region], limits: Limits, *, by_
             f"Only the paper was judged, which says nothing of the inks: give {option('master')} for those."
         )
     partly = any(limit.of not in ("greys", "paper") or limit.formula != "dab" for limit in limits.limits)
+    caveat = "These limits ask for more than can be seen without a master: only the neutrals' tint was measured."
     return Inspection(
         sample.name,
         judgement.verdict,
@@ -109,7 +98,7 @@ def inspect_alone(sample: Sheet, named: Sequence[Region], limits: Limits, *, by_
         grade=None if partly else judgement.grade,
         de00_map=errors,
         map_scale=scale,
-        warnings=judgement.warnings + ((ONLY_NEUTRALS,) if partly else ()),
+        warnings=judgement.warnings + ((Notice("only-neutrals", caveat),) if partly else ()),
         _views=Views(
             None,
             preview(sample, sample.linear, sample.mask),
@@ -117,6 +106,14 @@ def inspect_alone(sample: Sheet, named: Sequence[Region], limits: Limits, *, by_
             tuple(box_shares(box, sheet.shape) for box in boxes),
         ),
     )
+
+
+def _nothing_neutral(*, by_paper: bool) -> Message:
+    if by_paper:
+        cause = "Its paper gave the white balance and it has no grey bar, so nothing is left to judge."
+        return Message(f"{cause} Give {option('master')}.")
+    cause = "It cannot be judged: there is no master, and no bare paper or grey bar was found."
+    return Message(f"{cause} Give {option('master')}, or name a grey or white area with {option('neutrals')}.")
 
 
 def _cells_of(region: Region, scale: int, shape: tuple[int, ...], name: str) -> Box:

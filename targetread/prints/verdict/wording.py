@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...arrays import Floats
 from ...judge.formulas import DIFFERENCES
 from ...judge.verdict import Check, Judgement
 from ...notices import Message, option
+from ..color.expecting import Expected
 from ..color.faults import FAULT_DE00
 from ..detail.compare import Detail
 from ..master.master import Master
@@ -16,7 +18,7 @@ from ..place.sheet import Sheet
 from ..result import Inspection
 from .judging import Judged, Terms
 from .placing import Placing
-from .pooled import inks_of, measured
+from .pooled import Zones, inks_of, measured
 from .reasons import cast_clause, color_clause, counted, fault_clause, listed, sentence, which_copies
 
 
@@ -28,13 +30,14 @@ class Findings:
     sample: Sheet
     terms: Terms
     placing: Placing
+    expected: Expected
     judged: Sequence[Judged]
+    zones: Zones
     judgement: Judgement
     detail: Detail | None
-    scale_judged: bool
+    scales: Floats | None
     scumming: Sequence[Check]
-    unplaced: float
-    """The share of the print that is in no copy, if that is too much for a pass; else 0."""
+    """These are among the judgement's checks unless the margin may be a white lid."""
 
 
 def worded(result: Inspection, findings: Findings) -> Inspection:
@@ -80,15 +83,15 @@ def _left_out(result: Inspection, findings: Findings) -> Iterator[str]:
         yield "detail was not judged"
     elif findings.detail.too_coarse:
         yield "too coarse for the small type"
-    if findings.master.true_size and findings.terms.limit_on("scale") is not None and not findings.scale_judged:
+    if findings.master.true_size and findings.terms.limit_on("scale") is not None and findings.scales is None:
         yield "scale was not judged"
     if result.ignored:
         yield f"{len(result.ignored)} area{'s' * (len(result.ignored) > 1)} ignored"
 
 
 def _doubts(result: Inspection, findings: Findings) -> Iterator[str]:
-    if findings.unplaced:
-        yield f"{findings.unplaced:.0%} of the print matches no copy"
+    if findings.placing.largely_unplaced:
+        yield f"{findings.placing.unplaced:.0%} of the print matches no copy"
         yield "give the whole sheet as the master, or crop the scan"
     elif (doubt := findings.placing.imposition.doubt) is not None:
         x, y = doubt * findings.sample.factor
@@ -129,7 +132,7 @@ def _wrongs(result: Inspection, findings: Findings, off_color: Sequence[Check]) 
     if "register" in failed:
         worst = max(result.plates, key=lambda plate: np.hypot(*plate.shift_mm or (0, 0)))
         yield f"{worst.name} is {failed['register'].value:.2f} mm out of register"
-    if any(not check.passed for check in findings.scumming):
+    if any(check in findings.scumming and not check.passed for check in result.checks):
         yield "scumming, a veil of ink on what should be bare paper"
     color, of_ink = _color(result, findings, off_color)
     if color:
