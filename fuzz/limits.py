@@ -12,7 +12,8 @@ import numpy as np
 with atheris.instrument_imports(include=["targetread.judge", "tomllib"]):
     from targetread.errors import InputError
     from targetread.judge.limits import GROUPS, parse_limits
-    from targetread.judge.verdict import Pairs, judge
+    from targetread.judge.pairs import Pairs
+    from targetread.judge.verdict import judge
 
 GREYS = np.outer([5.0, 50, 95], [1, 0, 0])
 PAIRS = Pairs(GREYS, GREYS + 2, dict.fromkeys([*GROUPS, "whites"], np.ones(3, bool)), str, noise=np.ones(3))

@@ -10,7 +10,6 @@ from ..records import Recorded, public_fields
 from .formulas import FORMULAS
 from .limits import Limit, Limits
 from .pairs import Measured, Pairs, Selection
-from .pairs import solids_mask as solids_mask
 
 Verdict = Literal["pass", "fail", "unjudged"]
 

@@ -6,8 +6,8 @@ import pytest
 
 from targetread.judge.cast import Cast, tone_masks
 from targetread.judge.limits import load_limits, parse_limits
-from targetread.judge.pairs import NO_PAIRS, Pairs
-from targetread.judge.verdict import judge, solids_mask
+from targetread.judge.pairs import NO_PAIRS, Pairs, solids_mask
+from targetread.judge.verdict import judge
 
 BANDS = Path(__file__).parent.parent / "formats" / "limits-1.toml"
 
