@@ -4,8 +4,6 @@
 import { refresh } from "./live.js";
 import { noteQuit, post } from "./server.js";
 
-const TYPING_MS = 300; // browsers limit how often the address may change
-
 function say(place, text, { calm = false } = {}) {
   const answers = [...place.querySelectorAll(".answer")];
   const answer = answers.find((one) => !one.closest("file-field")) ?? answers[0];
@@ -29,7 +27,6 @@ function confirmed(question, verb) {
 async function act(form, answer) {
   if (answer.closed) return noteQuit();
   if (answer.location && new URL(answer.location, location).href !== location.href) {
-    clearTimeout(typing);
     return location.assign(answer.location);
   }
   if (answer.download) Object.assign(document.createElement("a"), { href: answer.download, download: "" }).click();
@@ -70,12 +67,9 @@ function keepDraft(form) {
   history.replaceState(null, "", `?${new URLSearchParams(filled)}`);
 }
 
-let typing = 0;
-
 document.addEventListener("input", ({ target }) => {
   const form = target.closest("form[data-draft]");
-  clearTimeout(typing);
-  if (form) typing = setTimeout(keepDraft, TYPING_MS, form);
+  if (form) keepDraft(form);
 });
 
 let saving = Promise.resolve();

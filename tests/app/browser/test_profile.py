@@ -55,7 +55,6 @@ def test_corners_by_hand_and_another_method(user, app, small_chart):
     expect(page.locator(".quality")).to_be_visible()
     handles = page.locator(".handle")
     expect(handles).to_have_count(4)
-    found = tr.load_readings(app.folder / "by hand.ti3")
 
     for handle, corner in zip(handles.all(), corners, strict=True):
         box = handle.bounding_box()
@@ -64,8 +63,9 @@ def test_corners_by_hand_and_another_method(user, app, small_chart):
     page.locator("#placing").get_by_label("Chart", exact=True).select_option("colorchecker24")
     user.press("Read the chart here")
     expect(page.locator(".command code")).to_contain_text("--corners")
-    placed = tr.load_readings(app.folder / "by hand.ti3")
-    assert (placed.centers - found.centers).mean(axis=0) == pytest.approx((6, 6), abs=2)
+    words = shlex.split(page.locator(".command code").text_content())
+    placed = np.array(words[words.index("--corners") + 1].split(","), float)
+    assert placed == pytest.approx((corners + 6).ravel(), abs=2)
 
     user.press("Compare")
     expect(page.locator("#all-methods")).to_be_visible()
