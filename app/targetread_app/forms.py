@@ -130,7 +130,7 @@ class Form:
         """The library's options as this form's labels."""
         if not (one := self._fields.get(keyword)) or (value and one.choices and value not in one.choices):
             return None
-        return f"“{one.label}”" + ("" if value is None else f" set to “{one.choices.get(value, value)}”")
+        return ("" if value is None else f"“{one.choices.get(value, value)}” under ") + f"“{one.label}”"
 
     def explain(self, error: Exception) -> str:
         text = tr.reword(known := as_error(error), self.wording)

@@ -93,7 +93,9 @@ class Intake:
     def is_entered(self, path: Path, stamp: str) -> bool:
         return self._log.has_file(path.name, stamp, self.current().number)
 
-    def enter(self, found: Found, stamp: str, pixels: Sequence[str] = ()) -> Iterator[tuple[Entry, bool]]:
+    def enter(
+        self, found: Found, stamp: str, pixels: Sequence[str] = (), *, anew: bool = False
+    ) -> Iterator[tuple[Entry, bool]]:
         """Each sheet's entry, and whether it is new. `stamp` is the file's, and `pixels` has each sheet's digest."""
         prepared, sheets = self.current(), self.sheets(found)
         try:
@@ -103,11 +105,11 @@ class Intake:
         for index, sheet in enumerate(sheets):
             own_pixels = pixels[index] if len(pixels) == len(sheets) else ""
             identity = Identity(found.path.name, digest, stamp, index, len(sheets), own_pixels)
-            earlier = self._log.find(identity, prepared.number)
-            number = earlier or self._judge(prepared, sheet, identity, found.path)
+            earlier = self._log.find(identity, prepared.number, anew=anew)
+            number = earlier or self._judge(prepared, sheet, identity, found.path, anew)
             yield next(self._log.entries(number, number)), not earlier
 
-    def _judge(self, prepared: _Prepared, sheet: Any, identity: Identity, path: Path) -> int:
+    def _judge(self, prepared: _Prepared, sheet: Any, identity: Identity, path: Path, anew: bool) -> int:
         kind = prepared.settings.kind
         prepared.work = prepared.work or self._prepare(prepared.settings, sheet)
         result = attempt(prepared.work, kind.refused, sheet)
@@ -116,7 +118,7 @@ class Intake:
         record, latest = result.to_record(option), self._log.latest()
         before = self._log.entries(latest - HISTORY, latest, summaries=True)
         drift = drift_warnings([*(entry._stored for entry in before if entry.settings == prepared.number), record])
-        return self._log.add(identity, prepared.number, record, kind.pictures(result), drift)
+        return self._log.add(identity, prepared.number, record, kind.pictures(result), drift, anew=anew)
 
     def _prepare(self, settings: JobSettings, first: str | os.PathLike[str]) -> Callable[[Any], Any]:
         """A fault in the options is one of job.toml, which may have been edited by hand."""

@@ -132,13 +132,14 @@ class Job:
         descriptions = {name: text for name, text in given.items() if text is not None}
         settings.write_settings(self._folder, options, descriptions, home=self._folder)
 
-    def run(self, images: FilePath | Iterable[FilePath]) -> Iterator[Entry]:
+    def run(self, images: FilePath | Iterable[FilePath], *, anew: bool = False) -> Iterator[Entry]:
         """Judge and enter files, and the images in folders, giving each sheet's entry as it is made.
 
         A file that was entered before with the same name and bytes is not judged again, and gives the entry it has.
+        With `anew` it gets a second entry, if the settings have changed since.
         """
         found = [each for given in as_paths(images) for each in self._found_in(given)]
-        return (entry for each in found for entry, _ in self._intake.enter(each, stamp_of(each.path)))
+        return (entry for each in found for entry, _ in self._intake.enter(each, stamp_of(each.path), anew=anew))
 
     def _found_in(self, given: Path) -> list[Found]:
         if not os.path.lexists(given):  # a slip of the hand does not belong in the log

@@ -130,10 +130,10 @@ class Log:
         rows = self._rows("SELECT number, time, record FROM settings ORDER BY number")
         return [{"number": number, "time": time} | json.loads(text) for number, time, text in rows]
 
-    def find(self, identity: Identity, settings: int) -> int | None:
+    def find(self, identity: Identity, settings: int, *, anew: bool = False) -> int | None:
         """The number of the entry that the sheet has already."""
         with self._opened() as database:
-            return _find(database, identity, settings)
+            return _find(database, identity, settings, anew)
 
     def has_file(self, name: str, stamp: str, settings: int) -> bool:
         """Whether a file with this name, size and times was entered to its last sheet."""
@@ -143,14 +143,21 @@ class Log:
         return final and any(is_last for _, _, is_last in rows)
 
     def add(
-        self, identity: Identity, settings: int, record: Record, pictures: Pictures, drift: Sequence[Notice]
+        self,
+        identity: Identity,
+        settings: int,
+        record: Record,
+        pictures: Pictures,
+        drift: Sequence[Notice],
+        *,
+        anew: bool = False,
     ) -> int:
         """The number of the new entry, or of the one that another process made meanwhile."""
         row = (now(), settings, verdict_of(record), storable(identity.name), *astuple(identity)[1:])
         texts = json.dumps(list(map(to_record, drift))), json.dumps(summary_of(record))
         packed = zlib.compress(json.dumps(record).encode())
         with self._opened(writing=True) as database:
-            if earlier := _find(database, identity, settings):
+            if earlier := _find(database, identity, settings, anew):
                 return earlier
             values = (*row, *texts, packed)
             number = database.execute(f"INSERT INTO entries VALUES (NULL{', ?' * len(values)})", values).lastrowid
@@ -192,12 +199,12 @@ class Log:
         return dict(self._rows(query, number))
 
 
-def _find(database: sqlite3.Connection, identity: Identity, settings: int) -> int | None:
-    """A sheet that could not be judged is tried again once the settings have changed."""
+def _find(database: sqlite3.Connection, identity: Identity, settings: int, anew: bool) -> int | None:
+    """A sheet that could not be judged, or with `anew` any sheet, is tried again once the settings have changed."""
     query = """SELECT max(number) FROM entries WHERE name = :name AND sheet = :sheet
         AND (sha256 = :sha256 OR (pixels = :pixels AND pixels != '' AND sheets < :sheets))
-        AND (verdict != 'unjudged' OR settings = :settings)"""
-    values = vars(identity) | {"name": storable(identity.name), "settings": settings}
+        AND ((verdict != 'unjudged' AND NOT :anew) OR settings = :settings)"""
+    values = vars(identity) | {"name": storable(identity.name), "settings": settings, "anew": anew}
     number: int | None = database.execute(query, values).fetchone()[0]
     return number
 

@@ -29,6 +29,14 @@ def test_a_name_with_its_bytes_is_entered_once_and_a_reused_name_again(job, inbo
     assert [entry.number for entry in job.entries(after=1)] == [2, 3] == [entry.number for entry in job.entries(last=2)]
 
 
+def test_a_file_is_judged_anew_only_when_asked_and_under_other_settings(job, inbox, grey):
+    path = grey(inbox / "a.tif", 119)
+    numbers = [entry.number for anew in (False, True) for entry in job.run(path, anew=anew)]
+    job.change(tr.MeasureOptions(regions={"corner": (0, 0, 2, 2)}))
+    numbers += [entry.number for anew in (False, True, True) for entry in job.run(path, anew=anew)]
+    assert numbers == [1, 1, 1, 2, 2]
+
+
 def test_each_entry_names_the_settings_that_judged_it(job, inbox, grey):
     list(job.run(grey(inbox / "a.tif", 119)))
     job.change(title="Trial")

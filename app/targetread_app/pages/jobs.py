@@ -59,7 +59,7 @@ def enter(site: Site, name: str, sources: list[str]) -> None:
 
     def take(source: str, task: Task, step: str) -> None:
         latest = sum(job.counts().values())
-        for entry in job.run(workspace.reach(source)):
+        for entry in job.run(workspace.reach(source), anew=True):
             if entry.number <= latest:
                 _say(site, name, repeated={"file": entry.file, "number": entry.number})
             task.report(step)

@@ -77,11 +77,22 @@ def _start(site: Site, name: str, values: Values) -> None:
     site.tasks.start(key, "Finding the chart", work, failed)
 
 
+def _sorted_out(values: Values, workspace: Workspace) -> Values:
+    """A reference that was dropped together with the scan goes to its own field."""
+    values = PROFILE.own(values)
+    given = values.get("images", [])
+    others = [text for text in given if not tr.is_image(workspace.reach(text))]
+    if len(others) == 1 < len(given) and "reference" not in values:
+        values |= {"images": [text for text in given if text not in others], "reference": others}
+    return values
+
+
 def create(site: Site, wanted: str, values: Values) -> str:
     """Begin a profile, and give its name."""
+    values = _sorted_out(values, site.workspace)
     images = PROFILE.read(values, site.workspace)["images"]
     name = site.workspace.unused_name("profiles", wanted or images[0].stem)
-    _start(site, name, PROFILE.own(values))
+    _start(site, name, values)
     return name
 
 
@@ -160,7 +171,7 @@ def _stored_values(visit: Visit) -> Values:
 
 def refit(visit: Visit) -> Response:
     """With the whole form of options. Corners belong to the images that they were placed on."""
-    stored, values = _stored_values(visit), PROFILE.own(visit.values)
+    stored, values = _stored_values(visit), _sorted_out(visit.values, visit.workspace)
     if values.get("images") != stored["images"]:
         values.pop("corners", None)
     _start(visit.site, visit.name, values)

@@ -26,9 +26,7 @@ class CompareStage extends Stage {
 
   setUp() {
     this.#after = this.newLayer(this.#afterScene.appendChild(drawn("g")));
-    const top = drawn("svg", { class: "scene", "aria-hidden": true });
-    top.append(this.marks);
-    this.viewport.append(this.#afterScene, top);
+    this.marks.before(this.#afterScene);
     this.viewport.after(this.#divider, element("span", "side-name", "Before"), element("span", "side-name", "After"));
     assign(this.#divider, { role: "slider", tabindex: 0, "aria-label": "Between before and after" });
     this.#divider.addEventListener("pointerdown", (event) => {

@@ -84,6 +84,9 @@ customElements.define("file-field", FileField);
 // A file that is dropped beside every field goes to the page's main one, and never replaces the page.
 const fieldUnder = (event) => event.target.closest?.("file-field:has([type=file])");
 
+const firstEmptyField = () =>
+  [...document.querySelectorAll("file-field:has([type=file]):not(:has(.chips li))")].find((field) => field.checkVisibility());
+
 function showDrag(isOn, over) {
   document.body.classList.toggle("dragging", isOn);
   for (const field of document.querySelectorAll("file-field")) field.classList.toggle("over", field === over);
@@ -99,7 +102,7 @@ addEventListener("drop", (event) => {
   if (!event.dataTransfer.types.includes("Files")) return;
   event.preventDefault();
   showDrag(false);
-  const field = fieldUnder(event) ?? document.querySelector("file-field[data-main]");
+  const field = fieldUnder(event) ?? document.querySelector("file-field[data-main]") ?? firstEmptyField();
   if ([...event.dataTransfer.items].some((item) => item.webkitGetAsEntry()?.isDirectory)) {
     const takesFolders = field?.querySelector("[data-folder]");
     field?.say(takesFolders ? `A folder is read where it lies: press “${takesFolders.textContent}”.` : "Drop a file, not a folder.");

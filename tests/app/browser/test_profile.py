@@ -88,11 +88,12 @@ def test_no_chart_offers_corners_that_the_keyboard_moves(user, samples):
     assert moved[0] > 5 and not moved[1:].any()
 
 
-def test_a_broken_file_is_named(user, broken):
-    begin(user, "broken", broken)
+def test_a_broken_file_is_named_and_a_reference_dropped_with_it_finds_its_field(user, broken, samples):
+    begin(user, "broken", samples / "reference.it8", broken)
     user.press("Make the profile")
     expect(user.page.locator(".trouble")).to_contain_text(f"{broken.name}: ")
     expect(user.page.locator(".trouble")).not_to_contain_text("uploads")
+    expect(user.page.get_by_role("group", name="Reference")).to_contain_text("reference.it8")
     user.look("profile broken")
 
 
