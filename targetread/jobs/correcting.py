@@ -4,11 +4,12 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any, ClassVar, Literal
 
 from ..color.look import LookName
 from ..correct.settings import Compression, OutputFormat
-from ..errors import InputError, TargetreadError
+from ..errors import InputError, OutputError, TargetreadError
 from ..files import FilePath
 from ..models.model import Model
 from ..records import Record, Recorded, public_fields
@@ -80,26 +81,40 @@ def _prepare(options: CorrectOptions, first: object) -> Callable[[Any], Correcte
 
     keywords = public_fields(options, "folder", "model", "access_copies")
     copies = [AccessCopy.of(given, options.folder) for given in options.access_copies]
+    folders = [options.folder, *(copy.folder for copy in copies)]
     correct_batch(options.model, [], options.folder, **keywords)  # it checks the options
 
     def corrected(found: Found) -> Corrected:
-        batch = correct_batch(options.model, found.path, Path(options.folder, found.subfolder), **keywords)
-        if batch.failures:
-            return _refused(found, batch.failures[0])
-        (made,) = batch.corrections
-        warnings = (*batch.warnings, *made.warnings)
-        result = Corrected(str(found), (made.output,), made.clipped, made.before_de00, made.after_de00, warnings)
+        result = Corrected(str(found))
         try:
+            batch = correct_batch(options.model, found.path, Path(options.folder, found.subfolder), **keywords)
+            if batch.failures:
+                return replace(result, error=refusal(found, batch.failures[0])[1])
+            (made,) = batch.corrections
+            warnings = (*batch.warnings, *made.warnings)
+            result = Corrected(str(found), (made.output,), made.clipped, made.before_de00, made.after_de00, warnings)
             return replace(result, outputs=(made.output, *AccessCopy.write_all(copies, made.output, found.subfolder)))
-        except InputError as error:
-            return replace(result, error=_refused(found, error).error)
+        except (InputError, OutputError) as error:
+            if _is_full(error) or not all(map(_is_writable, folders)):
+                raise  # every later file would fail alike, so it is worth waiting for
+            return replace(result, error=refusal(found, error)[1])
 
     return corrected
 
 
-def _refused(found: Found, error: TargetreadError) -> Corrected:
-    name, reason = refusal(found, error)
-    return Corrected(name, error=reason)
+def _is_full(error: TargetreadError) -> bool:
+    from ..workflow.batch.job import NO_ROOM, DiskFullError
+
+    return isinstance(error, DiskFullError) or getattr(error.__cause__, "errno", None) in NO_ROOM
+
+
+def _is_writable(folder: FilePath) -> bool:
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        with TemporaryFile(dir=folder):
+            return True
+    except OSError:
+        return False
 
 
 def _table(options: CorrectOptions, records: Sequence[Record]) -> Table:

@@ -65,6 +65,7 @@ class Watcher:
     def __init__(self, folder: Path, intake: Intake) -> None:
         self._folder, self._intake = folder, intake
         self._seen: dict[Path, _Seen] = {}
+        self._settings = 0
 
     def events(self, stop: threading.Event) -> Iterator[Entry | Notice]:
         """Each new entry, and a notice when trouble begins and when it ends."""
@@ -94,6 +95,8 @@ class Watcher:
         """The files to try now, in the order in which they were written."""
         if not is_folder(self._folder):
             raise InputError(self._folder, "the folder is gone", "Check the disk or the share")
+        if self._settings != (settings := self._intake.current().number):
+            self._settings, self._seen = settings, {}  # what could not be judged gets another try
         now, seen = time.monotonic(), {}
         for path in walk_files(self._folder):
             if stamp := stamp_of(path):

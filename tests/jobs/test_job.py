@@ -164,3 +164,15 @@ def test_the_command_reads_a_jobs_arguments_as_its_own(cli, tmp_path, inbox, gre
 def test_wrong_arguments_make_no_job(cli, tmp_path, work):
     assert cli("job", "new", tmp_path / "job", *work).status == 2
     assert list(tmp_path.iterdir()) == []
+
+
+def test_an_output_that_is_in_the_way_stops_one_file_and_a_lost_folder_stops_all(tmp_path, inbox, grey):
+    (profile := tmp_path / "srgb.icc").write_bytes(imagecodecs.cms_profile("srgb"))
+    job = tr.Job.create(tmp_path / "job", tr.CorrectOptions(model=profile, folder=tmp_path / "out"))
+    (inbox / "box").mkdir()
+    grey(inbox / "box" / "a.tif", 90), grey(inbox / "c.tif", 90)
+    (tmp_path / "out").write_text("in the way")
+    with pytest.raises(tr.OutputError):
+        list(job.run(inbox))
+    (tmp_path / "out").unlink(), (tmp_path / "out").mkdir(), (tmp_path / "out" / "box").write_text("in the way")
+    assert [(entry.number, entry.verdict) for entry in job.run(inbox)] == [(1, "unjudged"), (2, "pass")]

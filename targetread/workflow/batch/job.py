@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 Outcome = Correction | TargetreadError
 
 _UNCORRECTED = Notice("copied-uncorrected", "This image was copied unchanged, not corrected.")
-_NO_ROOM = (errno.ENOSPC, getattr(errno, "EDQUOT", errno.ENOSPC))  # Windows has no quota error
+NO_ROOM = (errno.ENOSPC, getattr(errno, "EDQUOT", errno.ENOSPC))  # Windows has no quota error
 
 
 class DiskFullError(OutputError):
@@ -115,7 +115,7 @@ class Job:
         except CancelledError:
             raise
         except TargetreadError as error:
-            if getattr(error.__cause__, "errno", None) in _NO_ROOM:
+            if getattr(error.__cause__, "errno", None) in NO_ROOM:
                 return DiskFullError(output, "the disk is full", "Make room, then run the same command to go on")
             kind = type(error)  # not the error itself, whose traceback holds the pixels
             cause, remedy = template_of(error.cause), template_of(error.remedy)
