@@ -21,6 +21,7 @@ MAX_NAME_LETTERS = 60
 """Leaves room in the 260 letters that Windows allows a path."""
 UPLOADS = "uploads"
 
+_OWN_FOLDERS = {UPLOADS, "samples", "corrected", "removed"}
 _UNFIT = re.compile(r'[\x00-\x1f\x7f<>:"/\\|?*\ud800-\udfff]')
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 
@@ -79,7 +80,7 @@ class Workspace:
         """A name that no file or note has, which is then held by an empty note."""
         with self._editing:
             files = [*self.folder.iterdir(), *self.private.glob("*/*.json")]
-            taken = {name.casefold() for path in files for name in (path.name, path.stem)} | {UPLOADS, "new"}
+            taken = {name.casefold() for path in files for name in (path.name, path.stem)} | _OWN_FOLDERS
             name = stem = fit_name(wanted.replace(".", " "))
             number = 1
             while name.casefold() in taken:

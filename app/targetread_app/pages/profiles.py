@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import re
 import tempfile
 from pathlib import Path
@@ -37,6 +38,10 @@ def _model_file(workspace: Workspace, name: str) -> Path | None:
     return next((workspace.folder / one.file for one in shelf.profiles(workspace) if one.name == name), None)
 
 
+def _digest(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
 def _placed(readings: tr.Readings) -> dict[str, Any]:
     patches = zip(readings.ids, readings.pages, readings.outlines, readings.flags, strict=True)  # type: ignore[arg-type]
     rows = [dict(zip(("id", "image", "outline", "flags"), patch, strict=True)) for patch in patches]
@@ -55,13 +60,14 @@ def _start(site: Site, name: str, values: Values) -> None:
         job.check_outputs(model_file := _file(workspace, name, ".json"))
         readings = job.read()
         with workspace.editing(key) as note:
+            task.report("Fitting the profile")  # it raises if other options have come meanwhile
             note["placed"] = _placed(readings)
-        task.report("Fitting the profile")
         fitted = job.fit()
         task.report("Writing its files")
         record = fitted.save(model_file, wording=PROFILE.wording).to_record(PROFILE.wording)
         with workspace.editing(key) as note:
-            note |= {"record": record, "written": model_file.stat().st_mtime, "pending": False}
+            task.report("Writing its files")
+            note |= {"record": record, "written": _digest(model_file), "pending": False}
 
     def failed(error: Exception) -> None:
         with workspace.editing(key) as note:
@@ -81,7 +87,7 @@ def _sorted_out(values: Values, workspace: Workspace) -> Values:
     """A reference that was dropped together with the scan goes to its own field."""
     values = PROFILE.own(values)
     given = values.get("images", [])
-    others = [text for text in given if not tr.is_image(workspace.reach(text))]
+    others = [text for text in given if not (tr.is_image(workspace.reach(text)) or text.lower().endswith(".pdf"))]
     if len(others) == 1 < len(given) and "reference" not in values:
         values |= {"images": [text for text in given if text not in others], "reference": others}
     return values
@@ -118,7 +124,7 @@ def begin(visit: Visit) -> Response:
 def _current_note(workspace: Workspace, name: str, model_file: Path | None) -> Note:
     """A model that the command has written since is shown as it now is."""
     note = workspace.recall(_key(name))
-    if "record" in note and (not model_file or note["written"] != model_file.stat().st_mtime):
+    if "record" in note and (not model_file or note["written"] != _digest(model_file)):
         note = {}
     if model_file and "values" not in note:
         note["record"] = tr.load_model(model_file).to_record(PROFILE.wording)

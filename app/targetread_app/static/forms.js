@@ -1,8 +1,11 @@
 // Forms are sent without leaving the page, and what goes wrong is shown in them.
 //   data-confirm  asks first            data-draft  keeps its values in the address
 //   data-saves    is sent on a change   data-sends  likewise, and then forgets its files
+//   data-decides  is never sent by a slip
 import { refresh } from "./live.js";
 import { noteQuit, post } from "./server.js";
+
+const REACTION_MS = 1000; // a press sooner than this was meant for the sheet that was there before
 
 function say(place, text, { calm = false } = {}) {
   const answers = [...place.querySelectorAll(".answer")];
@@ -36,6 +39,9 @@ async function act(form, answer) {
 
 async function send(form, button) {
   if (button?.ariaBusy === "true") return;
+  if (performance.now() - form.closest("[data-arrived]")?.dataset.arrived < REACTION_MS) {
+    return say(form, "A new sheet has just arrived, so that was not logged. The earlier one is in the history.");
+  }
   if (form.dataset.confirm && !(await confirmed(form.dataset.confirm, button.textContent.trim()))) return;
   if (button) button.ariaBusy = "true";
   try {
@@ -59,7 +65,7 @@ document.addEventListener("submit", (event) => {
 
 // Enter would press the form's first button, which may be a decision.
 document.addEventListener("keydown", (event) => {
-  if (event.key === "Enter" && event.target.matches("[data-no-enter] input, .boxes input")) event.preventDefault();
+  if (event.key === "Enter" && event.target.matches("[data-decides] input, .boxes input")) event.preventDefault();
 });
 
 function keepDraft(form) {

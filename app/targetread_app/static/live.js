@@ -30,6 +30,8 @@ function replace(part, fresh) {
   const focused = part.contains(document.activeElement) && document.activeElement.closest("[id]");
   const said = part.querySelector("[data-announce]")?.textContent;
   const news = fresh.querySelector("[data-announce]")?.textContent;
+  const decided = (one) => one.querySelector("[data-decides]")?.getAttribute("action");
+  if (decided(part) && decided(fresh) && decided(part) !== decided(fresh)) fresh.dataset.arrived = performance.now();
   part.replaceWith(fresh);
   const again = focused && twin(focused);
   if (again) (again.querySelector(":scope > summary") ?? again).focus({ preventScroll: true });

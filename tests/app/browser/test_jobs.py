@@ -54,9 +54,10 @@ def test_a_print_run_from_the_master_to_the_report(user, open_tab, app, samples,
     fault.get_by_role("button", name="Flick").click()
     expect(fault.get_by_alt_text("sample")).to_be_visible()
     page.get_by_label("Your name").fill(MARKUP)
+    user.look("prints fail")
+    page.wait_for_timeout(1000)  # a decision on a sheet that has only just come is refused
     user.press("Reject fault 1")
     expect(fault).to_contain_text(f"Rejected by {MARKUP}")
-    user.look("prints fail")
     assert [(one.fault, one.decision) for one in job.entry(3).decisions] == [(1, "reject")]
 
     report = user.download(page.get_by_role("link", name="Customer's report")).decode()
