@@ -12,7 +12,7 @@ from . import corrections, job_setup, jobs, profiles
 READY_PROFILE = "Sample scanner (ready-made)"
 QUICK_METHOD = "TB20"
 """It fits the sample in a moment."""
-REGIONS = ["Sky=40,40,90,50", "Sun=132,173,22,22", "Hills=560,262,70,20"]
+REGIONS = ["Sky=40,40,90,50", "Sun=168,218,22,22", "Hills=520,385,70,14"]
 
 
 def _model(site: Site) -> list[str]:

@@ -70,6 +70,19 @@ def test_a_print_run_from_the_master_to_the_report(user, open_tab, app, samples,
     expect(page.get_by_role("button", name="Watch a folder…")).to_be_visible()
 
 
+def test_labels_against_a_pdf_show_each_inks_zones(user, samples):
+    user.visit("/new/inspect")
+    user.give("Master", samples / "label.pdf")
+    expect(user.page.locator(".layer image")).to_be_visible()
+    user.press("Make the job")
+    expect(user.page.locator(".banner")).to_contain_text("Ready")
+    user.drop(samples / "labels.jpg")
+    expect(cyan := user.page.get_by_role("group", name="Ink by zone").get_by_role("row", name="Cyan")).to_be_visible()
+    changes = [float(text.replace("−", "-")) for text in cyan.get_by_role("cell").all_inner_texts() if text != "–"]
+    assert abs(changes[0]) < 3 and min(changes[len(changes) // 2 :]) < -6  # the sample lacks cyan on the right
+    user.look("prints inks")
+
+
 def test_a_master_that_cannot_be_used_is_refused_in_its_form(user, app, tmp_path):
     (master := tmp_path / "torn.pdf").write_bytes(b"%PDF-1.7\n1 0 obj")
     user.visit("/new/inspect")
