@@ -30,7 +30,7 @@ def _say_clipping(corrections: Sequence[tr.Correction], space: str) -> None:
     )
     console.say(f"Clipped: {mean:.1%} of the pixels{most}.")
     if worst.clipped > NOTABLE_CLIPPING and space not in ("prophoto", "lab", "xyz"):
-        console.say("Those are too bright or too vivid for this space. Try --look natural, or --space prophoto.")
+        console.say("Those are too bright, dark or vivid for this space. Try --look natural, or --space prophoto.")
 
 
 def _summarise(batch: tr.Batch, folder: Path, space: str, assign: bool) -> None:
