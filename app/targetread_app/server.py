@@ -6,7 +6,7 @@ from pathlib import Path
 
 from starlette.applications import Starlette
 from starlette.requests import Request
-from starlette.responses import FileResponse, Response
+from starlette.responses import Response
 from starlette.routing import Route
 from starlette.types import ASGIApp
 
@@ -21,13 +21,14 @@ STOPPING_SECONDS = 0.5
 
 # Not left to `mimetypes`: a Windows registry may call a script plain text, which a browser then refuses.
 _TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+_KEPT_BRIEFLY = {"Cache-Control": "max-age=60"}  # from page to page, but not past an upgrade
 _STATIC = {path.name: path for path in (Path(__file__).parent / "static").iterdir() if path.suffix in _TYPES}
 
 
 async def _static(request: Request) -> Response:
     if not (path := _STATIC.get(request.path_params["name"])):
         return Response(status_code=404)
-    return FileResponse(path, media_type=_TYPES[path.suffix])
+    return Response(path.read_bytes(), headers=_KEPT_BRIEFLY, media_type=_TYPES[path.suffix])
 
 
 def _missing(visit: Visit) -> Response:

@@ -1,16 +1,14 @@
 """The first page, which must not wait for the library to load."""
 
 import threading
+from functools import cache
 
-from starlette.background import BackgroundTask
 from starlette.responses import JSONResponse, PlainTextResponse, Response
 
 from .. import shelf
 from ..controls import JOB_KINDS
 from ..tasks import load_library
 from ..visit import Visit, route
-
-LOADING_DELAY_SECONDS = 0.7
 
 
 def home(visit: Visit) -> Response:
@@ -23,7 +21,7 @@ def home(visit: Visit) -> Response:
         for name in workspace.noted("corrections")
         if (note := workspace.recall(f"corrections/{name}"))
     ]
-    page = visit.page(
+    return visit.page(
         "home",
         folder=workspace.folder,
         kinds=JOB_KINDS,
@@ -34,15 +32,17 @@ def home(visit: Visit) -> Response:
             (job, tasks.get(f"jobs/{job.name}"), tasks.get(f"jobs/{job.name}/watch")) for job in shelf.jobs(workspace)
         ],
     )
-    page.background = BackgroundTask(_load_soon)
-    return page
 
 
-def _load_soon() -> None:
-    """While the user reads the page, and once its styles and scripts have been sent."""
-    timer = threading.Timer(LOADING_DELAY_SECONDS, load_library)
-    timer.daemon = True
-    timer.start()
+@cache
+def _begin_loading() -> None:
+    threading.Thread(target=load_library, daemon=True).start()
+
+
+def pulse(visit: Visit) -> Response:
+    """The first one says that a page is up, so the library can load while the user reads it."""
+    _begin_loading()
+    return PlainTextResponse(visit.pulse)
 
 
 def quit_app(visit: Visit) -> Response:
@@ -52,6 +52,6 @@ def quit_app(visit: Visit) -> Response:
 
 ROUTES = [
     route("GET", "/", home, light=True),
-    route("GET", "/pulse", lambda visit: PlainTextResponse(visit.pulse), light=True),
+    route("GET", "/pulse", pulse, light=True),
     route("POST", "/quit", quit_app, light=True),
 ]

@@ -86,9 +86,8 @@ def _stored_values(job: tr.Job, form: Form, workspace: Workspace) -> Values:
 
 def settings(visit: Visit) -> Response:
     job, workspace = job_of(visit), visit.workspace
-    values = _stored_values(job, visit.form, workspace) | {
-        field.name: [getattr(job, field.name)] for field in JOB_DETAILS
-    }
+    details = {field.name: [getattr(job, field.name)] for field in JOB_DETAILS}
+    values = _stored_values(job, visit.form, workspace) | JOB_DETAILS.own(details)
     if example := workspace.recall(key_of(visit.name)).get("example"):
         values["example"] = [example]
     return _setup_page(visit, job.command, visit.values or values, visit.name)

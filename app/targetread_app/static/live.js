@@ -34,6 +34,8 @@ function replace(part, fresh) {
   if (decided(part) && decided(fresh) && decided(part) !== decided(fresh)) fresh.dataset.arrived = performance.now();
   part.replaceWith(fresh);
   const again = focused && twin(focused);
+  // Where the control is gone, as Stop is once a batch ends, the keyboard goes on from its part.
+  if (focused && !again) Object.assign(fresh, { tabIndex: -1 }).focus({ preventScroll: true });
   if (again) (again.querySelector(":scope > summary") ?? again).focus({ preventScroll: true });
   if (news && news !== said) document.getElementById("announcer").textContent = news;
 }

@@ -37,6 +37,28 @@ def test_the_list_follows_the_folder_and_removing_deletes_nothing(user, app):
     user.look("missing")
 
 
+def test_the_keyboard_alone_corrects_the_sample(user, app):
+    def tab_to(name):
+        for _ in range(60):
+            user.page.keyboard.press("Tab")
+            if user.page.get_by_role("button", name=name).evaluate("(one) => one === document.activeElement"):
+                return user.page.keyboard.press("Enter")
+        pytest.fail(f"Tab never reaches {name}")
+
+    tab_to("Try the sample: Correct")
+    expect(user.page.locator(".after image")).to_be_visible()
+    tab_to("Correct and save")
+    expect(user.page.locator("#announcer")).to_contain_text("1 image corrected")
+    assert (app.folder / "corrected" / user.page.locator("h1").inner_text() / "picture.tif").exists()
+
+
+def test_a_tab_without_the_key_is_told_what_to_do(user):
+    user.page.context.clear_cookies()
+    user.page.reload()
+    expect(user.page.locator("h1")).to_contain_text("no key")
+    user.look("refused")
+
+
 def test_first_use_a_lost_server_and_its_return(open_tab, tmp_path):
     with App(tmp_path) as app:
         user = open_tab(app)
