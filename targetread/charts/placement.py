@@ -44,7 +44,9 @@ class Placement:
     """How much of the layout's width and height the patches have: a small copy of a chart has wider gaps."""
 
     def to_pixels(self, points: Floats) -> Floats:
-        return project(self.homography, points + bend_terms(self.layout.normalised(points)) @ self.bend)
+        if self.bend.any():
+            points = points + bend_terms(self.layout.normalised(points)) @ self.bend
+        return project(self.homography, points)
 
     @property
     def sizes(self) -> Floats:

@@ -8,10 +8,10 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..charts.layout import Layout
-from ..charts.placement import UNIT_SQUARE, Placement, inside, project
+from ..charts.placement import Placement, inside, project
 from ..sample.agreement import MIN_PATCHES, terms
 from .blocks import FEWEST_SOUGHT, ORIENTATIONS, Block, blocks
-from .lattice import Lattice
+from .lattice import Lattice, cell_colors
 from .pyramid import Pyramid
 
 MARGIN_CELLS = 2  # a lattice can be trusted this far past the cells that were seen
@@ -20,7 +20,7 @@ LEAST_SHARE_SEEN = 0.4  # of the cells that were seen, or of the block if it is 
 LEAST_EXPLAINED = 0.55  # of the variance of the nominal colours; a quarter covered leaves about this much
 UNSEEN_WEIGHT = 0.15  # a cell that was not seen as a patch may be covered
 GUESSES_PER_BLOCK = 2
-OVERLAYS_KEPT = 12  # one for each built-in block: all lattices from the period of the edges have the same cells
+OVERLAYS_KEPT = 24  # two for each built-in block; most lattices from the period of the edges have the same cells
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,14 +55,13 @@ def _observe(pyramid: Pyramid, lattice: Lattice) -> tuple[Integers, Floats, Floa
     low, high = lattice.cells.min(axis=0) - MARGIN_CELLS, lattice.cells.max(axis=0) + MARGIN_CELLS
     cells = np.argwhere(np.ones(high - low + 1)) + low
     distance = np.abs(cells[:, None] - lattice.cells[:: 1 + len(lattice.cells) // 1000]).max(axis=2).min(axis=1)
-    points = project(lattice.homography, cells[:, None] + 0.3 * UNIT_SQUARE)
+    points = lattice.probes(cells)
     rows = np.flatnonzero((distance <= MARGIN_CELLS) & inside(points, pyramid.size).all(axis=1))
     if not len(rows):
         return cells[rows], np.zeros(0), np.zeros((0, 3))
     # A random choice, since a regular one could fall in step with the chart's own pattern.
     rows = rows[np.argsort(distance[rows] + 2 * np.random.default_rng(0).random(len(rows)))[:MOST_CELLS]]
-    level = pyramid.level_for(float(np.median(np.linalg.norm(points[rows, 1] - points[rows, 0], axis=1))), 1.5)
-    colors = level.sample(points[rows]).mean(axis=1).astype(float)
+    colors = cell_colors(pyramid, points[rows]).mean(axis=1).astype(float)
     return cells[rows], (distance[rows] == 0).astype(float), (colors - colors.mean(axis=0)) / (colors.std() + 1e-6)
 
 

@@ -4,53 +4,70 @@ import cv2
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..arrays import Floats
+from ..arrays import Floats, Integers
 from ..charts.placement import cross
-from .lattice import Lattice
-from .pyramid import Level
+from .lattice import Lattice, cell_colors
+from .pyramid import Level, Pyramid
 
 TILE_PX = 72
+TILE_STEP_PX = TILE_PX // 2
 SPECTRUM_PX = 96  # padded, so that a peak spans enough bins to interpolate
 PITCH_RANGE_PX = (7, 18)  # more than an octave, so that some level suits every pitch
 LEAST_SINE = 0.75  # of the angle between rows and columns
 MOST_OBLONG = 1.7
 LEAST_PEAK = 0.12  # amplitude of the weaker direction over the tile's deviation; noise reaches about 0.08
 MOST_TILES = 6  # for each level
-CELLS = np.argwhere(np.ones((5, 5))) - 2
+MIN_CONTRAST = 2.5  # between cells over within them; a chart has about 10, and over 3 in the worst noise that it bears
+CELLS_ACROSS = 5
+CELLS = np.argwhere(np.ones((CELLS_ACROSS, CELLS_ACROSS))) - CELLS_ACROSS // 2
 
 _DOWN = np.array([cycles for cycles in np.fft.fftfreq(SPECTRUM_PX) if abs(cycles) < 1 / PITCH_RANGE_PX[0]])
 _ACROSS = _DOWN[_DOWN >= 0]  # the other half of the spectrum is its mirror image
-_WAVES_DOWN = np.exp(-2j * np.pi * np.outer(_DOWN, np.arange(TILE_PX))).astype(np.complex64)
-_WAVES_ACROSS = np.exp(-2j * np.pi * np.outer(np.arange(TILE_PX), _ACROSS)).astype(np.complex64)
+_WINDOW = np.hanning(TILE_PX) / np.hanning(TILE_PX).sum()
+_WAVES_DOWN = _WINDOW * np.exp(-2j * np.pi * np.outer(_DOWN, np.arange(TILE_PX)))
+_WAVES_ACROSS = _WAVES_DOWN[_DOWN >= 0].T
 
 
-def period_lattices(level: Level) -> list[Lattice]:
+def period_lattices(pyramid: Pyramid, level: Level) -> list[Lattice]:
     if min(level.pixels.shape[:2]) < TILE_PX:
         return []
     # The root lets faint edges count beside strong ones; the blur favours the period over its harmonics.
     edges = cv2.GaussianBlur(np.sqrt(level.edge_strength), (0, 0), 1.2)
-    window = np.outer(*[np.hanning(TILE_PX)] * 2).astype(np.float32).ravel()
-    window /= window.sum()
     found = []
-    for row, tiles in enumerate(sliding_window_view(edges, (TILE_PX, TILE_PX))[:: TILE_PX // 2, :: TILE_PX // 2]):
-        tiles = tiles.copy()
-        flat = tiles.reshape(len(tiles), -1)
-        flat -= (flat @ window)[:, None]
-        flat /= np.sqrt(flat**2 @ window)[:, None] + 1e-4
-        flat *= window
-        strengths, frequencies = _peaks(_spectra(tiles))
+    for top in range(0, len(edges) - TILE_PX + 1, TILE_STEP_PX):
+        strengths, frequencies = _peaks(_spectra(edges[top : top + TILE_PX].astype(float)))
         for column in np.flatnonzero(strengths > LEAST_PEAK):
-            found.append(
-                (strengths[column], np.array([column, row]) * (TILE_PX // 2), tiles[column], frequencies[column])
-            )
+            found.append((strengths[column], np.array([column * TILE_STEP_PX, top]), frequencies[column]))
     found.sort(key=lambda tile: -tile[0])
-    return [Lattice(level.to_full @ _homography(*tile[1:]), CELLS) for tile in found[:MOST_TILES]]
+    lattices = [Lattice(level.to_full @ _homography(edges, *tile[1:]), CELLS) for tile in found[:MOST_TILES]]
+    return [lattice for lattice in lattices if _has_patches(pyramid, lattice)]
 
 
-def _spectra(tiles: Floats) -> Floats:
-    """(tiles, down, across) amplitudes. So few frequencies are wanted that two products are quicker than an FFT."""
-    along_rows = (tiles.reshape(-1, TILE_PX) @ _WAVES_ACROSS.view(np.float32)).view(np.complex64)
-    return np.abs(_WAVES_DOWN @ along_rows.reshape(len(tiles), TILE_PX, -1))
+def _has_patches(pyramid: Pyramid, lattice: Lattice) -> bool:
+    """Whether the colour changes more between the cells than within them. Leaves and gravel have a period too."""
+    colors = cell_colors(pyramid, lattice.probes(lattice.cells))
+    within = np.median(np.sqrt(colors.var(axis=1).sum(axis=-1)))
+    means = colors.mean(axis=1).reshape(CELLS_ACROSS, CELLS_ACROSS, 3)
+    between = np.mean([np.linalg.norm(np.diff(means, axis=axis), axis=-1).mean() for axis in (0, 1)])
+    return bool(between > MIN_CONTRAST * within)
+
+
+def _by_tile(lines: Floats) -> Floats:
+    """From (..., width) to (..., tiles, TILE_PX)."""
+    return np.ascontiguousarray(sliding_window_view(lines, TILE_PX, axis=-1)[..., ::TILE_STEP_PX, :])
+
+
+def _spectra(strip: Floats) -> Floats:
+    """(tiles, down, across) the amplitudes in each tile of a (TILE_PX, width) strip, over the tile's deviation.
+
+    So few frequencies are wanted that products are quicker than an FFT, and the tiles share the first of them.
+    """
+    means, squares = (_by_tile(_WINDOW @ values) @ _WINDOW for values in (strip, strip**2))
+    down_columns = _WAVES_DOWN.real @ strip + 1j * (_WAVES_DOWN.imag @ strip)
+    spectra = (_by_tile(down_columns) @ _WAVES_ACROSS).swapaxes(0, 1)
+    spectra -= means[:, None, None] * np.outer(_WAVES_DOWN.sum(axis=1), _WAVES_ACROSS.sum(axis=0))
+    deviations = np.sqrt(np.maximum(squares - means**2, 0))
+    return np.abs(spectra) / (deviations[:, None, None] + 1e-4)
 
 
 def _peaks(spectra: Floats) -> tuple[Floats, Floats]:
@@ -66,8 +83,11 @@ def _peaks(spectra: Floats) -> tuple[Floats, Floats]:
     return spectra[np.arange(len(spectra)), second], np.stack([grid[first], grid[second]], axis=1)
 
 
-def _homography(origin: Floats, tile: Floats, frequencies: Floats) -> Floats:
+def _homography(edges: Floats, origin: Integers, frequencies: Floats) -> Floats:
     """Sharpen each frequency between the bins, and put the cells' middles where its wave has the fewest edges."""
+    left, top = origin
+    tile = edges[top : top + TILE_PX, left : left + TILE_PX]
+    tile = (tile - _WINDOW @ tile @ _WINDOW) * np.outer(_WINDOW, _WINDOW)
     offsets = np.arange(TILE_PX) - (TILE_PX - 1) / 2
     nudges = np.linspace(-1, 1, 17) / SPECTRUM_PX
     to_cells = np.eye(3)

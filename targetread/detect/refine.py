@@ -29,6 +29,9 @@ FEWEST_TO_GIVE_UP = 20
 LEAST_EXPLAINED = 0.3  # of the variance of the nominal colours; a chart with a quarter covered has over 0.5
 MOST_PATCHES = 600  # of a large chart, some are enough
 
+_PATTERN = np.stack(np.broadcast_arrays(ALONG, BAND[:, None], 1), axis=-1).reshape(-1, 3)
+"""The samples of one profile, as (along, across, 1)."""
+
 
 def refine(pyramid: Pyramid, placement: Placement, anchors: Floats) -> Placement | None:
     """Work outward from the chart points at which the placement is good. None when it collapses."""
@@ -93,10 +96,11 @@ def _profiles(pyramid: Pyramid, placement: Placement, rows: Integers) -> Floats:
     half_sides = sizes[:, None] * np.eye(2) / 2
     axes = placement.to_pixels(centers[:, None] + half_sides) - placement.to_pixels(centers[:, None] - half_sides)
     middles = placement.to_pixels(centers)
-    pattern = np.stack(np.meshgrid(ALONG, BAND), axis=-1).reshape(-1, 2)
-    points = middles[:, None, None] + pattern @ np.stack([axes, axes[:, ::-1]], axis=1)
+    frames = np.concatenate([np.stack([axes, axes[:, ::-1]], axis=1), np.tile(middles[:, None, None], (2, 1, 1))], 2)
+    points = _PATTERN @ frames
     level = pyramid.level_for(float(np.median(np.linalg.norm(axes, axis=2))), LEVEL_PATCH_PX)
-    profiles = level.sample(points).reshape(len(rows), 2, len(BAND), len(ALONG), 3).mean(axis=2).swapaxes(2, 3)
+    lines = level.sample(points).reshape(len(rows), 2, len(BAND), len(ALONG), 3)
+    profiles = np.ascontiguousarray(lines.mean(axis=2).swapaxes(2, 3))
     return profiles - profiles[..., len(ALONG) // 2, None]
 
 
@@ -105,7 +109,10 @@ def _slid(profiles: Floats, fill: Floats, spread: float) -> tuple[Floats, Floats
     positions = np.arange(-SEARCH_STEPS, SEARCH_STEPS + 1) / STEPS
     covered = np.abs(ALONG[:, None] - positions) < fill[:, None, None] / 2
     windows = covered / covered.sum(axis=1, keepdims=True)
-    variance = (profiles**2 @ windows - (profiles @ windows) ** 2).sum(axis=2) + QUIET
+    by_axis = profiles.swapaxes(0, 1).astype(float)  # two large products are quicker than two for each patch
+    means = (by_axis.reshape(2, -1, len(ALONG)) @ windows).reshape(2, len(profiles), 3, len(positions))
+    squares = np.einsum("ancs,ancs->ans", by_axis, by_axis) @ windows
+    variance = (squares - np.einsum("ancp,ancp->anp", means, means)).swapaxes(0, 1) + QUIET
     prior = np.exp(-0.5 * (positions / spread) ** 2)
     belief = (variance.min(axis=-1, keepdims=True) / variance) ** SHARPNESS * prior
     belief /= belief.sum(axis=-1, keepdims=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import cv2
 import numpy as np
@@ -92,7 +93,7 @@ def _routes(
     small = [layout for layout in grids if len(layout.ids) <= LARGE_CHART] or grids
     large = [layout for layout in grids if layout not in small]
     waiting: list[Lattice] = []
-    for route in (region_lattices, period_lattices) if grids else ():
+    for route in (region_lattices, partial(period_lattices, pyramid)) if grids else ():
         lattices = sorted((one for level in levels for one in route(level)), key=lambda one: -len(one.cells))
         plainly_large = [one for one in lattices if len(one.cells) > LARGE_CHART]
         _try_lattices(pyramid, plainly_large, grids, tried, budget)
