@@ -2,7 +2,6 @@
 
 import cv2
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arrays import Floats, Integers
 from ..charts.placement import cross
@@ -10,7 +9,7 @@ from .lattice import Lattice, cell_colors
 from .pyramid import Level, Pyramid
 
 TILE_PX = 72
-TILE_STEP_PX = TILE_PX // 2
+HALF_TILE_PX = TILE_PX // 2
 SPECTRUM_PX = 96  # padded, so that a peak spans enough bins to interpolate
 PITCH_RANGE_PX = (7, 18)  # more than an octave, so that some level suits every pitch
 LEAST_SINE = 0.75  # of the angle between rows and columns
@@ -25,7 +24,7 @@ _DOWN = np.array([cycles for cycles in np.fft.fftfreq(SPECTRUM_PX) if abs(cycles
 _ACROSS = _DOWN[_DOWN >= 0]  # the other half of the spectrum is its mirror image
 _WINDOW = np.hanning(TILE_PX) / np.hanning(TILE_PX).sum()
 _WAVES_DOWN = _WINDOW * np.exp(-2j * np.pi * np.outer(_DOWN, np.arange(TILE_PX)))
-_WAVES_ACROSS = _WAVES_DOWN[_DOWN >= 0].T
+_WAVES_ACROSS = _WAVES_DOWN[_DOWN >= 0].T.copy()
 
 
 def period_lattices(pyramid: Pyramid, level: Level) -> list[Lattice]:
@@ -34,10 +33,10 @@ def period_lattices(pyramid: Pyramid, level: Level) -> list[Lattice]:
     # The root lets faint edges count beside strong ones; the blur favours the period over its harmonics.
     edges = cv2.GaussianBlur(np.sqrt(level.edge_strength), (0, 0), 1.2)
     found = []
-    for top in range(0, len(edges) - TILE_PX + 1, TILE_STEP_PX):
+    for top in range(0, len(edges) - TILE_PX + 1, HALF_TILE_PX):
         strengths, frequencies = _peaks(_spectra(edges[top : top + TILE_PX].astype(float)))
         for column in np.flatnonzero(strengths > LEAST_PEAK):
-            found.append((strengths[column], np.array([column * TILE_STEP_PX, top]), frequencies[column]))
+            found.append((strengths[column], np.array([column * HALF_TILE_PX, top]), frequencies[column]))
     found.sort(key=lambda tile: -tile[0])
     lattices = [Lattice(level.to_full @ _homography(edges, *tile[1:]), CELLS) for tile in found[:MOST_TILES]]
     return [lattice for lattice in lattices if _has_patches(pyramid, lattice)]
@@ -52,9 +51,11 @@ def _has_patches(pyramid: Pyramid, lattice: Lattice) -> bool:
     return bool(between > MIN_CONTRAST * within)
 
 
-def _by_tile(lines: Floats) -> Floats:
-    """From (..., width) to (..., tiles, TILE_PX)."""
-    return np.ascontiguousarray(sliding_window_view(lines, TILE_PX, axis=-1)[..., ::TILE_STEP_PX, :])
+def _by_tile(lines: Floats, weights: Floats) -> Floats:
+    """Each tile of (..., width) lines times (TILE_PX, ...) weights. A tile shares each half with a neighbour."""
+    whole = lines.shape[-1] // HALF_TILE_PX * HALF_TILE_PX
+    halves = lines[..., :whole].reshape(*lines.shape[:-1], -1, HALF_TILE_PX)
+    return halves[..., :-1, :] @ weights[:HALF_TILE_PX] + halves[..., 1:, :] @ weights[HALF_TILE_PX:]
 
 
 def _spectra(strip: Floats) -> Floats:
@@ -62,9 +63,9 @@ def _spectra(strip: Floats) -> Floats:
 
     So few frequencies are wanted that products are quicker than an FFT, and the tiles share the first of them.
     """
-    means, squares = (_by_tile(_WINDOW @ values) @ _WINDOW for values in (strip, strip**2))
+    means, squares = (_by_tile(_WINDOW @ values, _WINDOW) for values in (strip, strip**2))
     down_columns = _WAVES_DOWN.real @ strip + 1j * (_WAVES_DOWN.imag @ strip)
-    spectra = (_by_tile(down_columns) @ _WAVES_ACROSS).swapaxes(0, 1)
+    spectra = _by_tile(down_columns, _WAVES_ACROSS).swapaxes(0, 1)
     spectra -= means[:, None, None] * np.outer(_WAVES_DOWN.sum(axis=1), _WAVES_ACROSS.sum(axis=0))
     deviations = np.sqrt(np.maximum(squares - means**2, 0))
     return np.abs(spectra) / (deviations[:, None, None] + 1e-4)

@@ -1,6 +1,7 @@
 """Lattices proposed from patch-shaped regions: flat, four-sided, and in step with their neighbours."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import cv2
 import numpy as np
@@ -12,10 +13,11 @@ from .pyramid import Level
 
 # Change per pixel. A patch parts from its neighbours at some rung between its own noise and its weakest edge.
 EDGE_LADDER = (0.002, 0.004, 0.008, 0.016, 0.032, 0.064)
+TRACING_THREADS = 2  # each holds three masks of the level's size
 AREA_RANGE_PX = (16, 1600)  # a larger patch is found in a coarser level
 LEAST_FILL = 0.82  # of the enclosing quadrilateral; a disc fills 0.785
 MOST_OBLONG = 2.5
-MOST_REGIONS = 4000  # neighbours are sought among all pairs
+MOST_REGIONS = 4000  # their pairs grow with the square
 PITCH_RANGE = (1.0, 2.4)  # in sides of a region, which is smaller than its patch by the width of the edges
 SIZE_RATIO = 2.2  # between the areas of two patches of one chart
 CELL_TOLERANCE = 0.2  # of a pitch
@@ -41,10 +43,20 @@ def region_lattices(level: Level) -> list[Lattice]:
     return lattices
 
 
-def flat_quads(edges: Floats, threshold: float, most_oblong: float) -> Iterator[tuple[Pixels, Pixels]]:
-    """The (4, 2) corners and the convex hull of each four-sided region whose edge strength stays under `threshold`."""
-    flat = cv2.morphologyEx((edges < threshold).view(np.uint8), cv2.MORPH_OPEN, np.ones((3, 3), np.uint8))
-    for contour in cv2.findContours(flat, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]:
+def flat_contours(edges: Floats) -> list[Sequence[Pixels]]:
+    """For each rung of the ladder, the outlines of the regions whose edge strength stays under it."""
+
+    def trace(threshold: float) -> Sequence[Pixels]:
+        flat = cv2.morphologyEx((edges < threshold).view(np.uint8), cv2.MORPH_OPEN, np.ones((3, 3), np.uint8))
+        return cv2.findContours(flat, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]
+
+    with ThreadPoolExecutor(TRACING_THREADS) as pool:
+        return list(pool.map(trace, EDGE_LADDER))
+
+
+def flat_quads(contours: Sequence[Pixels], most_oblong: float) -> Iterator[tuple[Pixels, Pixels]]:
+    """The (4, 2) corners and the convex hull of each region that is four-sided."""
+    for contour in contours:
         area = -cv2.contourArea(contour, oriented=True)  # holes come out negative
         if not AREA_RANGE_PX[0] <= area <= AREA_RANGE_PX[1]:
             continue
@@ -66,12 +78,25 @@ def centers_and_sides(quads: list[Pixels]) -> tuple[Floats, Floats]:
     return (first + second + third + fourth) / 4, sides
 
 
+def near_pairs(centers: Floats, reach: Floats) -> tuple[Integers, Integers]:
+    """The indices of each pair whose second lies within the first's (n,) reach, across and down. They are in order."""
+    x, y = centers.T
+    by_x = np.argsort(x)
+    first, end = np.searchsorted(x[by_x], x - reach, "right"), np.searchsorted(x[by_x], x + reach)
+    counts = np.maximum(end - first, 0)
+    own = np.repeat(np.arange(len(centers)), counts)
+    other = by_x[np.arange(len(own)) + np.repeat(first + counts - counts.cumsum(), counts)]
+    near = np.flatnonzero(np.abs(y[other] - y[own]) < reach[own])
+    near = near[np.lexsort((other[near], own[near]))]
+    return own[near], other[near]
+
+
 def _regions(edges: Floats) -> tuple[Floats, Floats]:
     """Each flat quadrilateral once, at the highest rung that shows it."""
     quads = []
     claimed = np.zeros(edges.shape, dtype=np.uint8)
-    for threshold in reversed(EDGE_LADDER):
-        for quad, hull in flat_quads(edges, threshold, MOST_OBLONG):
+    for contours in reversed(flat_contours(edges)):
+        for quad, hull in flat_quads(contours, MOST_OBLONG):
             x, y = hull[0, 0]
             if not claimed[y, x]:
                 cv2.fillConvexPoly(claimed, hull, 1)
@@ -82,9 +107,7 @@ def _regions(edges: Floats) -> tuple[Floats, Floats]:
 def _steps(centers: Floats, sides: Floats, areas: Floats) -> tuple[Floats, Integers]:
     """(n, 2, 2) the step to a neighbour along each side, and how many each has: 0 unless it has one along both."""
     steps, counts = np.zeros_like(sides), np.zeros((len(centers), 2), dtype=int)
-    x, y = centers.astype(np.float32).T
-    reach = PITCH_RANGE[1] * np.linalg.norm(sides, axis=2).max(axis=1, initial=0).astype(np.float32)[:, None]
-    own, other = np.nonzero((np.abs(x - x[:, None]) < reach) & (np.abs(y - y[:, None]) < reach))
+    own, other = near_pairs(centers, PITCH_RANGE[1] * np.linalg.norm(sides, axis=2).max(axis=1, initial=0))
     offsets = centers[other] - centers[own]
     local = np.linalg.solve(sides[own].mT, offsets[..., None])[..., 0]
     alike = np.abs(np.log(areas[other] / areas[own])) < np.log(SIZE_RATIO)

@@ -13,7 +13,7 @@ from ..color.lab import lab_to_xyz
 from ..color.spaces import SRGB
 from .match import Guess
 from .pyramid import Level, Pyramid
-from .regions import EDGE_LADDER, centers_and_sides, flat_quads
+from .regions import centers_and_sides, flat_contours, flat_quads, near_pairs
 from .row_evidence import row_pitch
 
 MOST_OBLONG = 5.0  # a grey step is over twice as high as wide, and its edges take more from its width
@@ -52,10 +52,9 @@ def row_guesses(pyramid: Pyramid, levels: Sequence[Level], layouts: Sequence[Lay
 
 
 def _runs(level: Level) -> Iterator[Run]:
-    edges = level.edge_strength
     # Each rung by itself: at a high one, several grey steps are one region.
-    for threshold in EDGE_LADDER:
-        centers, sides = centers_and_sides([quad for quad, _ in flat_quads(edges, threshold, MOST_OBLONG)])
+    for contours in flat_contours(level.edge_strength):
+        centers, sides = centers_and_sides([quad for quad, _ in flat_quads(contours, MOST_OBLONG)])
         sides *= 1 + EDGE_PX / np.linalg.norm(sides, axis=2, keepdims=True)
         for chain, heights in _chains(centers, sides):
             cells = np.arange(len(chain)) - len(chain) // 2
@@ -68,9 +67,7 @@ def _runs(level: Level) -> Iterator[Run]:
 def _chains(centers: Floats, sides: Floats) -> Iterator[tuple[list[int], Floats]]:
     """The regions of each evenly spaced row, in order, with their (n, 2) sides that lie across it."""
     lengths = np.linalg.norm(sides, axis=2)
-    x, y = centers.astype(np.float32).T
-    reach = PITCH_RANGE[1] * lengths.max(axis=1, initial=0).astype(np.float32)[:, None]
-    own, other = np.nonzero((np.abs(x - x[:, None]) < reach) & (np.abs(y - y[:, None]) < reach))
+    own, other = near_pairs(centers, PITCH_RANGE[1] * lengths.max(axis=1, initial=0))
     offsets = centers[other] - centers[own]
     local = np.abs(np.linalg.solve(sides[own].mT, offsets[..., None])[..., 0])
     axis, along = local.argmax(axis=1), local.max(axis=1)
