@@ -31,14 +31,15 @@ def period_lattices(pyramid: Pyramid, level: Level) -> list[Lattice]:
     if min(level.pixels.shape[:2]) < TILE_PX:
         return []
     # The root lets faint edges count beside strong ones; the blur favours the period over its harmonics.
-    edges = cv2.GaussianBlur(np.sqrt(level.edge_strength), (0, 0), 1.2)
+    edges: Floats = np.asarray(cv2.GaussianBlur(np.sqrt(level.edge_strength), (0, 0), 1.2))
     found = []
     for top in range(0, len(edges) - TILE_PX + 1, HALF_TILE_PX):
         strengths, frequencies = _peaks(_spectra(edges[top : top + TILE_PX].astype(float)))
         for column in np.flatnonzero(strengths > LEAST_PEAK):
             found.append((strengths[column], np.array([column * HALF_TILE_PX, top]), frequencies[column]))
     found.sort(key=lambda tile: -tile[0])
-    lattices = [Lattice(level.to_full @ _homography(edges, *tile[1:]), CELLS) for tile in found[:MOST_TILES]]
+    homographies = [_homography(edges, origin, frequencies) for _, origin, frequencies in found[:MOST_TILES]]
+    lattices = [Lattice(level.to_full @ homography, CELLS) for homography in homographies]
     return [lattice for lattice in lattices if _has_patches(pyramid, lattice)]
 
 

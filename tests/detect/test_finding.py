@@ -80,8 +80,9 @@ def test_lens_distortion_is_followed():
 
 def test_the_period_of_the_edges_gives_the_lattice():
     made = shot("it8", 12, degrees=20)
-    level = next(level for level in build_pyramid(tr.Image(made.pixels, 65535), 1800).levels if level.step == 1)
-    centers = period_lattices(level)[0].centers
+    pyramid = build_pyramid(tr.Image(made.pixels, 65535), 1800)
+    level = next(level for level in pyramid.levels if level.step == 1)
+    centers = period_lattices(pyramid, level)[0].centers
     assert np.median(np.linalg.norm(centers[:, None] - made.centers, axis=2).min(axis=1)) < 1.5
 
 
