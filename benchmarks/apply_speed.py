@@ -8,14 +8,11 @@ Prints the tables of docs/speed.md, by default all. The images are simulated, an
 import os
 import shutil
 import statistics
-import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -25,30 +22,20 @@ import cv2
 import imagecodecs
 import numpy as np
 import tifffile
+from processes import COMMAND, SAMPLES, Cost, cost_of, keep_bytecode, table
 
 import targetread as tr
 from targetread.arrays import Pixels
 from targetread.color.spaces import SRGB
-from targetread.correct.bands import processors
 from targetread.correct.output_space import converter_to
 from targetread.kernel.transform import transform_of
 from targetread.models.highlights import MARGIN
 from targetread.models.rendering import rendering_for
 
-SAMPLES = Path(__file__).parents[1] / "sample_targets"
-COMMAND = Path(sys.executable).parent / "targetread"
 ROUNDS, FILES, FRAMES = 3, 12, 6
 WIDTH, HEIGHT = 6000, 4000
 BAND_ROWS = 16
 PACKED = ("lzw", "zip", "jpeg", "jp2")
-
-# In a small process of its own, because a child's peak memory starts from its parent's.
-MEASURE = """
-import resource, subprocess, sys, time
-start = time.perf_counter()
-subprocess.run(sys.argv[1:], check=True, capture_output=True)
-print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss // 1024)
-"""
 
 
 def enlarged(name: str, width: int = WIDTH, height: int = HEIGHT) -> Pixels:
@@ -73,17 +60,9 @@ def emptied(folder: Path) -> Path:
     return folder
 
 
-def measure(scratch: Path, *arguments: object) -> tuple[float, int]:
-    """Seconds and peak megabytes of a whole `apply` process."""
-    line = [sys.executable, "-c", MEASURE, COMMAND, "apply", *arguments, "-o", emptied(scratch / "out")]
-    seconds, megabytes = subprocess.check_output([str(word) for word in line]).split()
-    return float(seconds), int(megabytes)
-
-
-def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    for cells in chain([header, ["---", *["--:"] * (len(header) - 1)]], rows):
-        print("|", " | ".join(map(str, cells)), "|", flush=True)
-    print(flush=True)
+def measure(scratch: Path, *arguments: object) -> Cost:
+    """Of a whole `apply` process."""
+    return cost_of([[COMMAND, "apply", *arguments, "-o", emptied(scratch / "out")]])
 
 
 def kernel(scratch: Path) -> None:
@@ -132,13 +111,10 @@ def profiles(scratch: Path) -> tuple[Path, Path]:
     return profile, srgb
 
 
-def on_every_core(lines: Sequence[Sequence[Any]], output: Path) -> float:
-    """The seconds that these commands take to fill an emptied folder."""
+def on_every_core(lines: Sequence[Sequence[Any]], output: Path) -> Cost:
+    """What it costs these commands to fill an emptied folder."""
     emptied(output)
-    start = time.perf_counter()
-    with ThreadPoolExecutor(processors()) as pool:
-        list(pool.map(partial(subprocess.run, check=True, capture_output=True), lines))
-    return time.perf_counter() - start
+    return cost_of(lines)
 
 
 def batch(scratch: Path) -> None:
@@ -153,16 +129,23 @@ def batch(scratch: Path) -> None:
     }
     # Untimed. In a virtual machine, whoever is first to fill the page cache pays for its memory.
     shutil.copytree(source, emptied(output), dirs_exist_ok=True)
-    times: dict[str, list[float]] = {name: [] for name in contenders}
+    costs: dict[str, list[Cost]] = {name: [] for name in contenders}
     for _ in range(ROUNDS):
         for name, lines in contenders.items():
-            times[name].append(on_every_core(lines, output))
-    medians = {name: statistics.median(runs) for name, runs in times.items()}
+            costs[name].append(on_every_core(lines, output))
+    medians = {name: Cost(*np.median(runs, axis=0)) for name, runs in costs.items()}
     rows = [
-        [name, ", ".join(f"{run:.2f}" for run in times[name]), f"{median:.2f}", f"{median / medians['targetread']:.2f}"]
+        [
+            name,
+            ", ".join(f"{run.seconds:.2f}" for run in costs[name]),
+            f"{median.seconds:.2f}",
+            f"{median.seconds / medians['targetread'].seconds:.2f}",
+            f"{median.cpu_seconds:.1f}",
+            f"{median.peak_mb:.0f}",
+        ]
         for name, median in medians.items()
     ]
-    table(["Program", "Three runs, s", "Median, s", "Times targetread's"], rows)
+    table(["Program", "Three runs, s", "Median, s", "Times targetread's", "CPU, s", "Peak MB"], rows)
     shutil.rmtree(source)
 
 
@@ -172,9 +155,9 @@ def packed(names: Sequence[str], scratch: Path) -> Iterator[list[str]]:
     narrow, output = (wide >> 8).astype(np.uint8), scratch / "out"
     tiff = partial(tifffile.imwrite, photometric="rgb", predictor=True, rowsperstrip=64)
     kinds: dict[str, tuple[Pixels, int, str, Callable[..., object], str]] = {
-        "lzw": (narrow, 4, "tif", partial(tiff, compression="lzw"), "compression=lzw"),
+        "lzw": (narrow, 6, "tif", partial(tiff, compression="lzw"), "compression=lzw"),
         "zip": (wide, 2, "tif", partial(tiff, compression="zlib"), "compression=deflate"),
-        "jpeg": (narrow, 8, "jpg", partial(imagecodecs.imwrite, level=95), "Q=95,subsample-mode=on"),
+        "jpeg": (narrow, 16, "jpg", partial(imagecodecs.imwrite, level=95), "Q=95,subsample-mode=on"),
         "jp2": (narrow[:800], 2, "jp2", partial(imagecodecs.imwrite, reversible=True), "lossless"),
     }
     for name in names:
@@ -188,12 +171,18 @@ def packed(names: Sequence[str], scratch: Path) -> Iterator[list[str]]:
         ours = [[COMMAND, "apply", scratch / "scanner.json", source, "-o", output]]
         peer = [["vips", "icc_transform", path, f"{output / path.name}[{saving}]", *options] for path in paths]
         runs = [
-            [(on_every_core(lines, output), (output / paths[0].name).stat().st_size / 1e6) for lines in (ours, peer)]
+            [(*on_every_core(lines, output), (output / paths[0].name).stat().st_size / 1e6) for lines in (ours, peer)]
             for _ in range(2)
         ]
-        (fast, our_size), (slow, peer_size) = np.min(runs, axis=0)
-        files = f"{name.upper()}, {8 * pixels.itemsize} bits, {count} × {pixels.size / 3e6:.0f} Mpx"
-        yield [files, f"{fast:.2f}", f"{slow:.2f}", f"{slow / fast:.2f}", f"{our_size:.1f}", f"{peer_size:.1f}"]
+        seconds, cpu_seconds, peak_mb, file_mb = np.min(runs, axis=0).T
+        yield [
+            f"{name.upper()}, {8 * pixels.itemsize} bits, {count} × {pixels.size / 3e6:.0f} Mpx",
+            "{:.2f} / {:.2f}".format(*seconds),
+            f"{seconds[1] / seconds[0]:.2f}",
+            "{:.1f} / {:.1f}".format(*cpu_seconds),
+            "{:.0f} / {:.0f}".format(*peak_mb),
+            "{:.1f} / {:.1f}".format(*file_mb),
+        ]
     shutil.rmtree(scratch / "in")
 
 
@@ -205,10 +194,10 @@ def frames(scratch: Path) -> None:
         "`--each-chart` with a model": [model, *each],
         "`--each-chart`": each,
     }
+    measure(scratch, *each, SAMPLES / "scan.tif")  # for the bytecode
     results = {name: measure(scratch, *arguments, source) for name, arguments in modes.items()}
-    table(
-        ["Mode", "Seconds a frame", "Peak MB"], [[name, f"{s / FRAMES:.2f}", mb] for name, (s, mb) in results.items()]
-    )
+    rows = [[name, f"{cost.seconds / FRAMES:.2f}", cost.peak_mb] for name, cost in results.items()]
+    table(["Mode", "Seconds a frame", "Peak MB"], rows)
     shutil.rmtree(source)
 
 
@@ -217,7 +206,8 @@ def growth(scratch: Path) -> None:
 
     def record(name: str, source: Path) -> None:
         runs = [measure(scratch, scratch / "scanner.json", source) for _ in range(ROUNDS)]
-        rows.append([name, f"{statistics.median(seconds for seconds, _ in runs):.2f}", max(mb for _, mb in runs)])
+        seconds = statistics.median(run.seconds for run in runs)
+        rows.append([name, f"{seconds:.2f}", max(run.peak_mb for run in runs)])
         shutil.rmtree(source)
 
     for times in (1, 10):
@@ -239,12 +229,14 @@ def main(names: list[str]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
         tr.fit(tr.load_readings(SAMPLES / "scan.ti3")).save(scratch / "scanner.json")
-        measure(scratch, scratch / "scanner.json", SAMPLES / "picture.tif")  # compiles the kernel, if need be
+        keep_bytecode(scratch / "bytecode")
+        measure(scratch, scratch / "scanner.json", SAMPLES / "picture.tif")  # compiles that, and the kernel if need be
         for name, part in parts.items():
             if name in names or not names:
                 part(scratch)
         if kinds := [name for name in PACKED if name in names or not names]:
-            table(["Files", "targetread, s", "vips, s", "Ratio", "targetread, MB", "vips, MB"], packed(kinds, scratch))
+            header = ["Files (targetread / vips)", "Seconds", "Ratio", "CPU seconds", "Peak MB", "One output, MB"]
+            table(header, packed(kinds, scratch))
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ import tifffile
 sys.path.insert(0, str(Path(__file__).parents[1] / "sample_targets"))
 
 from make_sheets import draw_page, press, scan
-from simulator.labels import TEA, grid, impose, label_pdf, label_plates, print_label
+from simulator.labels import TEA, Design, grid, impose, label_pdf, label_plates, print_label
 from targetread.export.spaces import space_profile
 
 COMMAND = Path(sys.executable).parent / "targetread"
@@ -73,10 +73,10 @@ def measure(title: str, *line: object) -> str:
     return done.stdout
 
 
-def write_labels(path: Path, width_mm: float, height_mm: float, across: int, down: int) -> None:
+def write_labels(path: Path, width_mm: float, height_mm: float, across: int, down: int, label: Design = TEA) -> None:
     """One row is simulated and repeated, since a whole B2 sheet would take minutes."""
-    places, size = grid(TEA, across, 1, gap_mm=4, margin_mm=2)
-    row = impose([print_label(label_plates(TEA, DPI))] * across, places, size, DPI)
+    places, size = grid(label, across, 1, gap_mm=4, margin_mm=2)
+    row = impose([print_label(label_plates(label, DPI))] * across, places, size, DPI)
     border = round(0.2 * DPI) + 20  # the lid, and the most that `scan` moves the sheet
     pixels = scan(np.pad(row, ((20, 20), (20, 20), (0, 0)), "edge"), DPI, 0, space="prophoto")[
         border:-border, border:-border
