@@ -65,7 +65,7 @@ KINDS: dict[str, Kind] = {
     "measure-csv": _table("of measured regions", "file,region,L,a,b,sd_L"),
     "sharpness-csv": _table("of slanted edges", "file,edge,x,y"),
     "each-chart-csv": _table("of corrected frames", "file,output,before_mean_de00"),
-    "job-csv": _table("of a job's entries", "entry,time,sha256"),
+    "job-csv": _table("of a job's entries", "entry,time,file"),
     "job-html": _page("of a job", "Job report"),
     "profile-html": _page("of a profile", "Colour profile"),
     "measure-html": _page("of measured regions", "Contact sheet"),

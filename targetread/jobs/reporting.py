@@ -6,12 +6,14 @@ from ..notices import Wording
 from ..records import Pictures, Record, as_record, public_fields
 from ..report.html import Illustration
 from ..report.job import entry_charts, job_page
+from ..report.rows import Row
 from ..tables.write import csv_bytes
 from .entry import Entry
 from .log import Log
 from .settings import JobSettings
 
-_ENTRY_COLUMNS = ["entry", "time", "sha256", "settings", "decision", "decided_by", "decision_note", "drift"]
+_FIRST_COLUMNS = ["entry", "time"]
+_LAST_COLUMNS = ["decision", "decided_by", "decision_note", "drift", "settings", "sha256"]
 
 
 def _summaries(log: Log, last: int | None = None) -> list[Record]:
@@ -37,16 +39,16 @@ def page(settings: JobSettings, log: Log, wording: Wording | None) -> str:
     return job_page(job, summaries, in_full)
 
 
-def _entry_cells(entry: Entry) -> list[str | float | None]:
-    """The time is written as a spreadsheet reads it."""
+def _entry_cells(entry: Entry) -> tuple[Row, Row]:
+    """The first and the last. The time is written as a spreadsheet reads it."""
     last = next((each for each in reversed(entry.decisions) if each.fault is None), None)
     decided = [last.decision, last.name, last.note] if last else [None] * 3
     time = str(datetime.fromisoformat(entry.time).replace(tzinfo=None))
-    return [entry.number, time, entry.sha256, entry.settings, *decided, " ".join(entry.drift)]
+    return [entry.number, time], [*decided, " ".join(entry.drift), entry.settings, entry.sha256]
 
 
 def table(settings: JobSettings, log: Log, wording: Wording | None) -> bytes:
-    """The command's own table, behind the columns of the entries."""
+    """The command's own table, between the columns of the entries."""
     cells, records = [], []
     for entry in log.entries(1, log.latest()):
         if not getattr(settings.options, "patches", True):
@@ -54,5 +56,5 @@ def table(settings: JobSettings, log: Log, wording: Wording | None) -> bytes:
         cells.append(_entry_cells(entry))
         records.append(as_record(entry._stored, wording))
     header, rows = settings.kind.table(settings.options, records)
-    joined = [[*own, *row] for own, of_entry in zip(cells, rows, strict=True) for row in of_entry]
-    return csv_bytes([*_ENTRY_COLUMNS, *header], joined)
+    joined = [[*first, *row, *last] for (first, last), of_entry in zip(cells, rows, strict=True) for row in of_entry]
+    return csv_bytes([*_FIRST_COLUMNS, *header, *_LAST_COLUMNS], joined)

@@ -115,6 +115,8 @@ def _loaded(name: str, value: Any, folder: Path) -> Any:
         return {key: None if item is False else item for key, item in value.items()}  # TOML has no None
     if isinstance(value, str) and (name == "folder" or (name in FILE_OPTIONS and not _is_built_in(value))):
         return folder / value
+    if name == "versus" and str(value).startswith(f"{COPIES_FOLDER}/"):
+        return os.path.join(folder, value)  # noqa: PTH118 (a region's name is no path)
     return value
 
 
@@ -195,6 +197,9 @@ def _stored_text(name: str, text: str, place: _Place) -> str:
             return _copied(Path(text).read_bytes(), Path(text).name, place.folder)
         except OSError as error:
             raise unreadable(text, error) from error
+    if name == "versus":  # IMAGE or IMAGE:REGION, where it is not just a region
+        for image in filter(os.path.isfile, (text, text.rpartition(":")[0])):
+            return _stored_text("reference", image, place) + text.removeprefix(image)
     if name == "folder" or (name == "mask" and is_folder(text)):  # masks arrive with their photos, so they stay outside
         path, home = real_path(text), real_path(place.home)
         return f"./{path.relative_to(home).as_posix()}" if path.is_relative_to(home) else str(path)

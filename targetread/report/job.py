@@ -36,7 +36,7 @@ _DECISIONS = {"accept": "Accepted", "reject": "Rejected"}
 
 def entry_charts(entries: Sequence[Record]) -> list[Illustration]:
     numbers = np.array([entry["number"] for entry in entries], float)
-    return run_charts(entries, numbers, Axis("Entry", whole=True))
+    return run_charts(entries, numbers, Axis("Number in the job", whole=True))
 
 
 def job_page(job: Record, entries: Sequence[Record], in_full: Callable[[int], tuple[Record, Pictures]]) -> str:
@@ -85,7 +85,7 @@ def _answer(entries: Sequence[Record], command: str) -> Answer:
 
 
 def _facts(job: Record, entries: Sequence[Record]) -> list[tuple[str, str]]:
-    """The files are those of the latest settings."""
+    """The files are those of the latest settings. The limits are named by the page's last lines."""
     latest = job["settings"][-1] if job["settings"] else {"files": {}}
     model, files = latest.get("model"), {role: file["name"] for role, file in latest["files"].items()}
     devices = [model["device"] if model else "", *((entry.get("audit") or {}).get("device") for entry in entries)]
@@ -98,8 +98,8 @@ def _facts(job: Record, entries: Sequence[Record]) -> list[tuple[str, str]]:
         ("From", _when(entries[0]["time"]) if entries else ""),
         ("To", _when(entries[-1]["time"]) if entries else ""),
         ("Device", ", ".join(dict.fromkeys(filter(None, devices))) or "Not stated" * bool(entries)),
-        ("Model", files.pop("model", "None" * bool(entries))),
-        *((role.replace("_", " ").capitalize(), name) for role, name in files.items()),
+        ("Device profile", files.pop("model", "None: the files' own colours" * bool(entries))),
+        *((role.replace("_", " ").capitalize(), name) for role, name in files.items() if role != "limits"),
     ]
 
 
@@ -113,7 +113,7 @@ def _failures(
         size += sum(map(len, pictures.values()))
         if size > MAX_FULL_BYTES and sections:
             break
-        heading = f"Entry {entry['number']}, {_when(entry['time'])}"
+        heading = f"{_NOUNS[command].capitalize()} {entry['number']}, {_when(entry['time'])}"
         sections.insert(0, section(record, heading, _DETAILS[command](record, pictures)))
     return sections
 
@@ -131,7 +131,7 @@ def _decision_table(entries: Sequence[Record]) -> Listing:
         for entry in entries
         for each in entry["decisions"]
     ]
-    return "Decisions", ["Entry", "Measured", "Decided", "By", "When", "Note"], rows, 6
+    return "Decisions", ["On", "Measured", "Decided", "By", "When", "Note"], rows, 6
 
 
 def _entry_table(entries: Sequence[Record], command: str) -> Listing:
@@ -151,7 +151,7 @@ def _entry_table(entries: Sequence[Record], command: str) -> Listing:
         ]
         for entry in listed
     ]
-    return title, ["Entry", "When", "Measured", "Reason", "Decided"], rows, 5
+    return title, [_NOUNS[command].capitalize(), "When", "Measured", "Reason", "Decided"], rows, 5
 
 
 def _settings_table(settings: Sequence[Record], entries: Sequence[Record]) -> Listing:
@@ -164,7 +164,7 @@ def _settings_table(settings: Sequence[Record], entries: Sequence[Record]) -> Li
             words = "; ".join(f"{name.replace('_', ' ')}: {value}" for name, value in (plain | named).items())
             span = f"{numbers[0]}" + (f" to {numbers[-1]}" if len(numbers) > 1 else "")
             rows.append([str(each["number"]), span, each["release"], words])
-    return "The settings that judged them", ["Settings", "Entries", "Release", "Options, and each file's hash"], rows, 4
+    return "For the record", ["Set-up", "Numbers", "Release", "Settings, with each file's fingerprint"], rows, 4
 
 
 def _plain(value: Any) -> str:

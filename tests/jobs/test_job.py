@@ -176,3 +176,11 @@ def test_an_output_that_is_in_the_way_stops_one_file_and_a_lost_folder_stops_all
         list(job.run(inbox))
     (tmp_path / "out").unlink(), (tmp_path / "out").mkdir(), (tmp_path / "out" / "box").write_text("in the way")
     assert [(entry.number, entry.verdict) for entry in job.run(inbox)] == [(1, "unjudged"), (2, "pass")]
+
+
+def test_the_image_that_differences_are_taken_from_is_kept_too(tmp_path, inbox, grey):
+    control = grey(tmp_path / "control.tif", 119)
+    tr.Job.create(tmp_path / "a", tr.MeasureOptions(regions={"card": (0, 0, 8, 8)}, versus=f"{control}:card"))
+    control.unlink()
+    (entry,) = tr.Job((tmp_path / "a").rename(tmp_path / "b")).run(grey(inbox / "white.tif", 255))
+    assert entry.record["regions"][0]["difference"][0] == pytest.approx(50, abs=0.1)
