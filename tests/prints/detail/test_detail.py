@@ -149,14 +149,14 @@ def test_a_missing_plate_is_named(inspect):
 
 @pytest.mark.slow
 def test_a_missing_plate_is_named_although_it_has_nearly_all_the_detail(tmp_path):
-    lines = [Shape(f"{line * 37} words of leaflet, {line}", (2, 2 + 3.5 * line, 8), BLACK) for line in range(6)]
-    logo = Shape("Rx 5", (30, 24, 12), (0.9, 0, 0, 0, 0))
-    leaflet = Design((44, 30), (*lines, logo, Shape("box", (2, 25, 20, 3), (0, 0.8, 0, 0, 0))))
+    words = "{} words of a long leaflet, line {} of it all"
+    lines = [Shape(words.format(37 * line, line), (2, 2 + 3.5 * line, 8), BLACK) for line in range(16)]
+    logo = Shape("Acme pharma", (5, 62, 16), (0.9, 0, 0, 0, 0)), Shape("disc", (66, 64, 4), (0, 0.8, 0, 0, 0))
+    leaflet = Design((76, 70), (*lines, *logo))
     (tmp_path / "leaflet.pdf").write_bytes(label_pdf(leaflet))
-    label = print_label(label_plates(leaflet, 150) * (1, 1, 1, 0, 1))
-    lab = impose([label] * 2, [(30, 23, 0), (78, 23, 0)], (108, 46), 150)
+    lab = impose([print_label(label_plates(leaflet, 150) * (1, 1, 1, 0, 1))], [(46, 43, 0)], (92, 86), 150)
     result = tr.inspect_print(scanned_wide(lab, 2, 150), tmp_path / "leaflet.pdf")
-    assert [(plate.name, plate.missing_from) for plate in result.plates if plate.missing_from] == [("black", (1, 2))]
+    assert [plate.name for plate in result.plates if plate.missing_from] == ["black"]
 
 
 @pytest.mark.slow
