@@ -47,7 +47,7 @@ def fit_blend(readings: Readings, tuning: Tuning = tuned) -> Blend:
     missed, process = lab - base.lab(rgb), chart_process(base, rgb, shapes)
     errors, anchors = de00(base.lab(rgb), lab), shuffled(len(rgb))[:ANCHORS]
     inflation = np.maximum(1, errors / (GROSS_MISS * np.median(errors) + 0.5)) ** 4
-    posterior = tuning(process, missed, inflation)
+    posterior, validated = tuning(process, missed, inflation)
 
     # The model knows nothing of a patch's place, so the light's share is no part of what it predicts.
     steps_of_light = shapes @ posterior.causes(-1, process.signal[-1])[0]
@@ -60,7 +60,10 @@ def fit_blend(readings: Readings, tuning: Tuning = tuned) -> Blend:
     sound = (errors <= outlier_limit(errors)) | (np.minimum(rgb, 1 - rgb).min(axis=1) < CLIP_WIDTH)
     if not sound.all():
         plain, held_out = fit_plain(rgb, evened, sound, anchors)
-    weights, held_out = weigh(physical + SHARES[:, None, None] * (held_out - physical), evened, sound)
+    candidates, reported = (
+        each + SHARES[:, None, None] * (held_out - each) for each in (physical, evened - missed + validated)
+    )
+    weights, held_out = weigh(candidates, evened, sound, reported)
 
     def to_lab(values: Floats) -> Floats:
         corrected = corrected_lab(base, posterior, values)

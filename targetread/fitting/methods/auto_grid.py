@@ -7,7 +7,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter, uniform_filter
 from scipy.spatial import KDTree
 
-from ...arrays import Floats
+from ...arrays import Floats, Mask
 from ...color.lab import chroma, lab_to_xyz, xyz_to_lab
 from ...color.locus import made_possible, softly_positive
 from ...models.stages import Grid, LabToXyz, PowerCurves, Stage
@@ -45,8 +45,7 @@ GREYISH_CHROMA = 30.0
 MENDING_ROUNDS = 60
 """Most folds go in the first third of these. Around one that stays, each later third smooths a node further out."""
 
-STUBBORN_SHARE = 0.9
-"""Of the correction that each round of the last third keeps there. Where the base is all but flat, any slope folds."""
+_ROUNDING = 1e-9
 
 
 def _levels(curves: PowerCurves, top: Floats) -> Floats:
@@ -112,21 +111,23 @@ def _rises(nodes: Floats) -> Floats:
     return nodes[1:, 1:, 1:, 0] - nodes[:-1, :-1, :-1, 0]
 
 
-def _mended(simple: Floats, correction: Floats) -> Floats:
-    """The correction, smoothed wherever it would fold the grid or make a lighter grey darker."""
+def _mended(simple: Floats, correction: Floats, is_dark: Mask) -> Floats:
+    """The correction, smoothed wherever it would fold the grid or make a lighter grey darker.
+
+    `is_dark` marks the nodes that are darker than the chart. Their cells close up toward black on purpose.
+    """
     volumes, rises = _volumes(simple), np.maximum(_rises(simple), 0) * (chroma(simple[1:, 1:, 1:]) < GREYISH_CHROMA)
     # Where the base is flat, a cell of its own can be inside out. No smoothing mends that.
     volumes[volumes * np.median(volumes, axis=(1, 2, 3), keepdims=True) < 0] = 0
+    volumes[:, is_dark[:-1, :-1, :-1]] = 0
     for attempt in range(MENDING_ROUNDS):
         nodes = simple + correction
         faulty = (_volumes(nodes) * volumes < LEAST_SHARE * volumes**2).any(axis=0)
         faulty |= _rises(nodes) * rises < LEAST_SHARE * rises**2
         if not faulty.any():
             break
-        third = 3 * attempt // MENDING_ROUNDS
-        near = maximum_filter(np.pad(faulty, (0, 1)), size=2 + 2 * third)
-        kept = STUBBORN_SHARE if third == 2 else 1
-        correction[near] = kept * uniform_filter(correction, size=(3, 3, 3, 1), mode="nearest")[near]
+        near = maximum_filter(np.pad(faulty, (0, 1)), size=2 + 2 * (3 * attempt // MENDING_ROUNDS))
+        correction[near] = uniform_filter(correction, size=(3, 3, 3, 1), mode="nearest")[near]
     return correction
 
 
@@ -138,5 +139,6 @@ def bake(base: CurvesMatrix, to_lab: Callable[[Floats], Floats], chart: Readings
     rgb, light = _brightened(base, chart, rgb)
     simple = _exposed(base.lab(rgb), light).reshape(shape)
     lab = _exposed(_extended(base, to_lab, chart, rgb), light).reshape(shape)
-    nodes = xyz_to_lab(made_possible(lab_to_xyz(simple + _mended(simple, lab - simple)), chart.xyz))
+    lab = simple + _mended(simple, lab - simple, is_dark=(light < 1 - _ROUNDING).reshape(shape[:3]))
+    nodes = xyz_to_lab(made_possible(lab_to_xyz(lab), chart.xyz))
     return curves, Grid((first, second, third), nodes.round(DECIMALS)), LabToXyz()

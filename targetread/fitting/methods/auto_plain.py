@@ -20,13 +20,16 @@ NOISES = np.logspace(-9, -3, 13)  # the variances that are weighed: from followi
 TOLERANCE = 0.02  # a candidate whose held-out error is this share above the best one's gets 1/e of its weight
 
 
-def weigh(candidates: Floats, lab: Floats, counted: Mask) -> tuple[Floats, Floats]:
-    """Weights for (k, n, 3) held-out predictions of `lab`, and (n, 3) each patch's by the weights of the others."""
+def weigh(candidates: Floats, lab: Floats, counted: Mask, reported: Floats | None = None) -> tuple[Floats, Floats]:
+    """Weights for (k, n, 3) held-out predictions of `lab`, and (n, 3) each patch's by the weights of the others.
+
+    The latter are made of `reported`, where those are stricter predictions by the same candidates.
+    """
     errors = de00(candidates, lab) * counted
     totals = errors.sum(axis=1, keepdims=True) - np.pad(errors, [(0, 0), (1, 0)])  # of all, then without each
     weights = np.exp((1 - totals / totals.min(axis=0)) / TOLERANCE)
     weights /= weights.sum(axis=0)
-    return weights[:, 0], np.einsum("kn,knc->nc", weights[:, 1:], candidates)
+    return weights[:, 0], np.einsum("kn,knc->nc", weights[:, 1:], candidates if reported is None else reported)
 
 
 def fit_plain(rgb: Floats, lab: Floats, counted: Mask, anchors: Integers) -> tuple[Callable[[Floats], Floats], Floats]:

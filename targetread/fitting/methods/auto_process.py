@@ -144,15 +144,24 @@ class Posterior:
         return np.sum(parts, axis=0)
 
 
-def condition(process: Process, values: Floats, inflation: Floats, anchor_rows: Integers) -> Posterior:
-    """The process given (n, 3) `values`. It is exact when every row is an anchor, and costs n × anchors²."""
-    anchors, count = process.select(anchor_rows), len(values)
-    covariance = process.covariance(anchors)
+def _exactly(process: Process, values: Floats, noise: Floats) -> tuple[Floats, Floats]:
+    """(3, n) weights, and for each patch the (3, 3) inverse of its covariance given the others."""
+    total = process.covariance(process)
+    np.einsum("injn->nij", total)[...] += noise
+    root = cholesky(total.reshape(values.size, -1), lower=True, check_finite=False)
+    weights = cho_solve((root, True), values.T.ravel(), check_finite=False)
+    by_patch = lapack.dtrtri(root, lower=True)[0].T.reshape(3, len(values), -1).swapaxes(0, 1)
+    return weights.reshape(3, -1), by_patch @ by_patch.mT
+
+
+def _through_anchors(
+    process: Process, values: Floats, noise: Floats, anchor_rows: Integers
+) -> tuple[Floats, Floats, Floats]:
+    """(3, anchors) weights, the inverses as from `_exactly`, and (n, 3) those times each patch's held-out miss."""
+    count, covariance = len(values), process.covariance(process.select(anchor_rows))
     among = covariance[:, anchor_rows].reshape(3 * len(anchor_rows), -1)
     root = cholesky(among + _JITTER * np.diag(among).mean() * np.eye(len(among)), lower=True)
-    noise = sum(term.amplitude**2 * term.loadings @ term.loadings.mT for term in process.noise) + _NOISE_FLOOR
-    color = np.linalg.cholesky(noise * inflation[:, None, None])
-    whiten = np.linalg.inv(color)
+    whiten = np.linalg.inv(np.linalg.cholesky(noise))
 
     # In these terms the fit is a ridge regression with unit noise and a unit prior.
     design = (whiten @ covariance.reshape(3, count, -1).swapaxes(0, 1)).reshape(3 * count, -1).T
@@ -164,9 +173,23 @@ def condition(process: Process, values: Floats, inflation: Floats, anchor_rows: 
     weights = solve_triangular(root.T, solve_triangular(inner.T, projected))
 
     by_patch = design.T.reshape(count, 3, -1)
-    spread = np.linalg.inv(np.eye(3) - by_patch @ by_patch.mT)
-    missed = spread @ (target - projected @ design).reshape(count, 3, 1)
-    expected = spread + np.eye(3) * (1 / inflation - 1)[:, None, None]
-    surprise = (missed.mT @ np.linalg.solve(expected, missed)).ravel()
+    precisions = whiten.mT @ (np.eye(3) - by_patch @ by_patch.mT) @ whiten
+    pulls = whiten.mT @ (target - projected @ design).reshape(count, 3, 1)
+    return weights.reshape(3, -1), precisions, pulls[..., 0]
+
+
+def condition(process: Process, values: Floats, inflation: Floats, anchor_rows: Integers) -> Posterior:
+    """The process given (n, 3) `values`. It is exact when every row is an anchor, and costs n × anchors²."""
+    usual = sum(term.amplitude**2 * term.loadings @ term.loadings.mT for term in process.noise) + _NOISE_FLOOR
+    noise = usual * inflation[:, None, None]
+    if len(anchor_rows) == len(values):
+        weights, precisions = _exactly(process, values, noise)
+        anchors, pulls = process, weights.T
+    else:
+        weights, precisions, pulls = _through_anchors(process, values, noise, anchor_rows)
+        anchors = process.select(anchor_rows)
+    spread = np.linalg.inv(precisions)
+    missed = spread @ pulls[..., None]
+    surprise = (missed.mT @ np.linalg.solve(spread - noise + usual, missed)).ravel()
     inflation = np.maximum(1, (TAIL_DEGREES + surprise) / (TAIL_DEGREES + 3))
-    return Posterior(anchors, weights.reshape(3, -1), values - (color @ missed)[..., 0], inflation)
+    return Posterior(anchors, weights, values - missed[..., 0], inflation)

@@ -1,7 +1,7 @@
 """Ways to choose the settings of `auto`'s Gaussian process, and to predict each patch by settings that never saw it."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 
@@ -23,8 +23,9 @@ readings the error is all but flat from 1.5 to 2.5."""
 UNTUNED_LENGTH = 0.8
 """Times the first guesses, for the same reason. It is as flat from 0.6 to 1."""
 
-Tuning = Callable[[Process, Floats, Floats], Posterior]
-"""From the prior, (n, 3) values and (n,) a first guess at each patch's inflation."""
+Tuning = Callable[[Process, Floats, Floats], tuple[Posterior, Floats]]
+"""From the prior, (n, 3) values and (n,) a first guess at each patch's inflation: the posterior, and the (n, 3)
+held-out values that are to be reported."""
 
 
 def shuffled(count: int) -> Integers:
@@ -36,36 +37,31 @@ def _conditioned(process: Process, values: Floats, inflation: Floats, settings: 
     return condition(process.with_settings(settings), values, inflation, shuffled(len(values))[:ANCHORS])
 
 
-def tuned(process: Process, values: Floats, inflation: Floats) -> Posterior:
-    """The settings have seen the patches, so `held_out` is too hopeful. Repeat the fit to validate it."""
+def tuned(process: Process, values: Floats, inflation: Floats) -> tuple[Posterior, Floats]:
+    """The settings have seen the patches, so the held-out values are too hopeful. Repeat the fit to validate it."""
     rows, settings = shuffled(len(values))[:TUNED_PATCHES], process.settings
     for steps in (FIRST_STEPS, LATER_STEPS):
         settings = tune(process.select(rows), values[rows], inflation[rows], settings, steps)
         posterior = _conditioned(process, values, inflation, settings)
         inflation = posterior.inflation
-    return posterior
+    return posterior, posterior.held_out
 
 
-def cross_tuned(process: Process, values: Floats, inflation: Floats) -> Posterior:
-    """Each half of the tuned patches is held out under the other half's settings. The last search starts from those."""
+def cross_tuned(process: Process, values: Floats, inflation: Floats) -> tuple[Posterior, Floats]:
+    """As `tuned`, but each half of the tuned patches is held out under settings from the other half."""
+    posterior, _ = tuned(process, values, inflation)
     rows = shuffled(len(values))[:TUNED_PATCHES]
-    first, second = rows[::2], rows[1::2]
-    found = [
-        tune(process.select(half), values[half], inflation[half], process.settings, FIRST_STEPS)
-        for half in (first, second)
-    ]
-    by_first, by_second = (_conditioned(process, values, inflation, settings) for settings in found)
-    inflation = (by_first.inflation + by_second.inflation) / 2
-    settings = tune(process.select(rows), values[rows], inflation[rows], np.mean(found, axis=0), LATER_STEPS)
-    posterior = _conditioned(process, values, inflation, settings)
     held_out = posterior.held_out.copy()
-    held_out[first], held_out[second] = by_second.held_out[first], by_first.held_out[second]
-    return replace(posterior, held_out=held_out)
+    for seen, unseen in permutations((rows[::2], rows[1::2])):
+        settings = tune(process.select(seen), values[seen], inflation[seen], process.settings, FIRST_STEPS)
+        held_out[unseen] = _conditioned(process, values, inflation, settings).held_out[unseen]
+    return posterior, held_out
 
 
-def untuned(process: Process, values: Floats, inflation: Floats) -> Posterior:
+def untuned(process: Process, values: Floats, inflation: Floats) -> tuple[Posterior, Floats]:
     """Settings that suit most cameras. They have seen no patch."""
     settings = process.settings
     settings[: len(process.signal)] += np.log([UNTUNED_AMPLITUDE, UNTUNED_LENGTH])
     inflation = _conditioned(process, values, inflation, settings).inflation
-    return _conditioned(process, values, inflation, settings)
+    posterior = _conditioned(process, values, inflation, settings)
+    return posterior, posterior.held_out

@@ -212,12 +212,21 @@ def test_the_closed_form_agrees_with_leaving_each_patch_out():
         assert found.held_out[row] == pytest.approx(expected, abs=1e-3)
 
 
+def test_anchors_that_span_every_patch_give_the_exact_process():
+    process, values = small_process(9)
+    twice = np.r_[np.arange(9), 0]  # the repeated patch adds nothing to the anchors
+    inflation = np.linspace(1, 3, 10)
+    exact, sparse = (condition(process.select(twice), values[twice], inflation, np.arange(n)) for n in (10, 9))
+    assert sparse.held_out == pytest.approx(exact.held_out, abs=1e-3)
+    assert sparse.inflation == pytest.approx(exact.inflation, abs=1e-3)
+
+
 def test_no_patch_has_a_part_in_the_settings_that_predict_it():
     process, values = small_process(12)
     changed = values + 5 * (np.arange(12) == 4)[:, None]
 
     def moved(tuning):
-        first, second = (tuning(process, each, np.ones(12)).held_out[4] for each in (values, changed))
+        first, second = (tuning(process, each, np.ones(12))[1][4] for each in (values, changed))
         return np.abs(first - second).max()
 
     assert moved(auto_tuning.cross_tuned) < 1e-9 < 0.01 < moved(auto_tuning.tuned)
