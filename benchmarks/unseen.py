@@ -65,7 +65,7 @@ def opencv_predictions(chart: tr.Readings, rgb: Floats) -> Iterator[Floats]:
         to_xyz = np.linalg.lstsq(model.getRefLinearRGB()[:, 0], chart.xyz[model.getMask().ravel() > 0])[0]
         encoded = model.correctImage(rgb[:, None].astype(np.float32))[:, 0]
         # OpenCV 5.1 gives these the curve of sRGB, whatever the space and `islinear` are.
-        yield xyz_to_lab(SRGB.curve.decode(encoded) @ to_xyz)
+        yield xyz_to_lab(SRGB.curve.decode(encoded.astype(float)) @ to_xyz)
 
 
 def colour_predictions(chart: tr.Readings, rgb: Floats) -> Iterator[Floats]:

@@ -119,7 +119,7 @@ def _mended(simple: Floats, correction: Floats, is_dark: Mask) -> Floats:
     volumes, rises = _volumes(simple), np.maximum(_rises(simple), 0) * (chroma(simple[1:, 1:, 1:]) < GREYISH_CHROMA)
     # Where the base is flat, a cell of its own can be inside out. No smoothing mends that.
     volumes[volumes * np.median(volumes, axis=(1, 2, 3), keepdims=True) < 0] = 0
-    volumes[:, is_dark[:-1, :-1, :-1]] = 0
+    volumes[:, is_dark[1:, 1:, 1:]] = 0
     for attempt in range(MENDING_ROUNDS):
         nodes = simple + correction
         faulty = (_volumes(nodes) * volumes < LEAST_SHARE * volumes**2).any(axis=0)
