@@ -77,9 +77,11 @@ class Workspace:
         return [path.stem for path in paths]
 
     def unused_name(self, kind: str, wanted: str) -> str:
-        """A name that no file or note has, which is then held by an empty note."""
+        """A name that no file or note has, which is then held by an empty note. A correction is only a note."""
         with self._editing:
-            files = [*self.folder.iterdir(), *self.private.glob("*/*.json")]
+            files = list(self.private.glob(f"{kind}/*.json"))
+            if kind != "corrections":
+                files += self.folder.iterdir()
             taken = {name.casefold() for path in files for name in (path.name, path.stem)} | _OWN_FOLDERS
             name = stem = fit_name(wanted.replace(".", " "))
             number = 1

@@ -70,6 +70,12 @@ class Preview:
         corrected._hold(self._path, _Pixels(device.load(self._path)) if developed_anew else self._pixels, device)
         return corrected
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those of reading the image and, `through` a model, of how it does not suit the image."""
+        image, model = self._pixels.image, self._device.model
+        return (*image.warnings, *(model.warnings_for(image) if model else ()), *self._device.unmet(image))
+
     def picture(
         self,
         area: Sequence[float] | None = None,

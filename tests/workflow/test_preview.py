@@ -51,6 +51,15 @@ def test_a_tile_and_a_spot_get_their_own_part_of_a_flat_field(model, tmp_path):
     assert preview.lab(20, 100) == pytest.approx(preview.lab(380, 100), abs=0.5)
 
 
+@pytest.mark.slow
+def test_it_warns_of_a_model_from_another_device(samples, tmp_path):
+    model = tr.fit(tr.read_chart(samples / "scan.tif", samples / "reference.it8"), "TB9")
+    tags = [(271, "s", 0, "Other", True), (272, "s", 0, "Camera", True)]
+    tifffile.imwrite(tmp_path / "shot.tif", np.full((9, 9, 3), 99, np.uint8), photometric="rgb", extratags=tags)
+    assert any("Other Camera" in warning for warning in tr.Preview(tmp_path / "shot.tif").through(model).warnings)
+    assert tr.Preview(samples / "picture.tif").through(model).warnings == ()
+
+
 def test_a_spots_lightness_without_a_model_is_that_of_srgb(tmp_path):
     PIL.Image.new("RGB", (20, 10), (90, 90, 90)).save(tmp_path / "grey.png")
     preview = tr.Preview(tmp_path / "grey.png")

@@ -21,6 +21,7 @@ def home(visit: Visit) -> Response:
         for name in workspace.noted("corrections")
         if (note := workspace.recall(f"corrections/{name}"))
     ]
+    jobs = [(job, tasks.get(f"jobs/{job.name}"), workspace.recall(f"jobs/{job.name}")) for job in shelf.jobs(workspace)]
     return visit.page(
         "home",
         folder=workspace.folder,
@@ -28,9 +29,7 @@ def home(visit: Visit) -> Response:
         profiles=profiles,
         drafts=[(name, note["pending"]) for name, note in drafts if "values" in note and "record" not in note],
         corrections=sorted(corrections, key=lambda note: -note["time"]),
-        jobs=[
-            (job, tasks.get(f"jobs/{job.name}"), tasks.get(f"jobs/{job.name}/watch")) for job in shelf.jobs(workspace)
-        ],
+        jobs=jobs,
     )
 
 

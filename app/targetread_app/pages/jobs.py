@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
@@ -62,6 +63,8 @@ def enter(site: Site, name: str, sources: list[str]) -> None:
         for entry in job.run(workspace.reach(source), anew=True):
             if entry.number <= latest:
                 _say(site, name, repeated={"file": entry.file, "number": entry.number})
+            with workspace.editing(key) as note:
+                note["added"] = {**note.get("added", {}), str(entry.number): entry.verdict}
             task.report(step)
 
     def work(task: Task) -> None:
@@ -76,6 +79,8 @@ def enter(site: Site, name: str, sources: list[str]) -> None:
                 note["waiting"] = [source for source in note["waiting"] if source != waiting[0]]
 
     with workspace.editing(key) as note:
+        if sources and not note.get("waiting"):
+            note["added"] = {}
         note |= {"waiting": [*note.get("waiting", ()), *sources], "error": "", "repeated": None}
     site.tasks.start(
         key, "Getting ready", work, lambda error: _say(site, name, error=kind.form.explain(error), waiting=[])
@@ -88,13 +93,15 @@ def _watch(site: Site, name: str, folder: str) -> None:
         for event in job.watch(site.workspace.reach(folder), stop=task.stop):
             if isinstance(event, tr.Notice):
                 is_sound = event.code in ("watching", "watch-resumed")
-                _say(site, name, watch_trouble="" if is_sound else tr.reword(event, Form().wording))
-            site.tasks.changed()
+                trouble = "" if is_sound else tr.reword(event, Form().wording)
+                _say(site, name, watch_trouble=trouble, stalled=event.code == "watch-waiting")
+            else:
+                _say(site, name, watched_verdict=event.verdict)
 
     def failed(error: Exception) -> None:
-        _say(site, name, watch_trouble=Form().explain(error))
+        _say(site, name, watch_trouble=Form().explain(error), stalled=True)
 
-    _say(site, name, watched=folder, watching=True, watch_trouble="")
+    _say(site, name, watched=folder, watching=True, watch_trouble="", stalled=False, watched_verdict="")
     site.tasks.start(f"{key_of(name)}/watch", "Watching", work, failed)
 
 
@@ -112,6 +119,12 @@ def resume(site: Site) -> None:
 @lru_cache(maxsize=JOBS_HELD)
 def _charts(job: tr.Job, entries: int) -> list[tuple[str, str]]:
     return job.charts(ENTRIES_CHARTED) if entries else []
+
+
+def _in_short(entry: tr.Entry, command: str, form: Form) -> str:
+    """What was done without a verdict has no headline, but its warnings must not go unseen."""
+    warnings = () if command in ("inspect", "verify") else entry.warnings
+    return " ".join(tr.reword(text, form.wording) for text in (entry.headline, *warnings)).strip()
 
 
 def show(visit: Visit) -> Response:
@@ -138,7 +151,9 @@ def show(visit: Visit) -> Response:
         total=total,
         entry=entry,
         pictures=set(job.pictures(number)) if entry else set(),
-        history=[(one, tr.reword(one.headline, visit.form.wording)) for one in reversed(listed)],
+        latest=job.entry(total) if number != total else None,
+        added=Counter(added.values()) if str(total) in (added := note.get("added", {})) else Counter(),
+        history=[(one, _in_short(one, job.command, visit.form)) for one in reversed(listed)],
         charts=_charts(job, total),
         decider=visit.workspace.recall("decider").get("name", ""),
         command=command_line("job", "run", job.folder, *taken),
@@ -169,7 +184,7 @@ def watch(visit: Visit) -> Response:
 def unwatch(visit: Visit) -> Response:
     job_of(visit)
     visit.tasks.stop(f"{key_of(visit.name)}/watch")
-    _say(visit.site, visit.name, watching=False, watch_trouble="")
+    _say(visit.site, visit.name, watching=False, watch_trouble="", stalled=False)
     return stay()
 
 

@@ -65,6 +65,11 @@ def size(visit: Visit) -> Response:
     return JSONResponse({"width": preview.size[0], "height": preview.size[1], "dpi": preview.dpi})
 
 
+def warnings(visit: Visit) -> Response:
+    preview, _ = _preview(visit)
+    return JSONResponse([visit.workspace.plain(tr.reword(one, visit.form.wording)) for one in preview.warnings])
+
+
 def picture(visit: Visit) -> Response:
     preview, options = _preview(visit)
     return Response(preview.picture(_area(visit), **options), media_type="image/jpeg")
@@ -76,4 +81,9 @@ def spot(visit: Visit) -> Response:
     return JSONResponse({"lab": preview.lab(visit.number("x") or 0, visit.number("y") or 0, **options)})
 
 
-ROUTES = [route("GET", "/picture", picture), route("GET", "/picture/size", size), route("GET", "/picture/spot", spot)]
+ROUTES = [
+    route("GET", "/picture", picture),
+    route("GET", "/picture/size", size),
+    route("GET", "/picture/spot", spot),
+    route("GET", "/picture/warnings", warnings),
+]

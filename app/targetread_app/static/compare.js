@@ -3,16 +3,29 @@ import { assign, drawn } from "./layer.js";
 import { ask } from "./server.js";
 import { ARROWS, Stage, clamp, drag } from "./stage.js";
 
-const FOLLOWED = ["model", "flat", "white", "look", "exposure", "white_balance", "neutral"];
+const DEVICE = ["model", "flat"];
+const FOLLOWED = [...DEVICE, "white", "look", "exposure", "white_balance", "neutral"];
 const KEY_STEP_PERCENT = 5;
 const NEUTRAL_SIDE_PX = 11;
 const MARK_RADIUS_PX = 8;
 
 const options = () => document.getElementById("options");
+const fileQuery = (file) => `${new URLSearchParams({ file })}`;
 const signed = (value, digits) => `${value < 0 ? "−" : "+"}${Math.abs(value).toFixed(digits)}`;
 
 function element(name, className, text = "") {
   return Object.assign(document.createElement(name), { className, textContent: text });
+}
+
+function showWarnings(warnings) {
+  const items = warnings.map((text) => {
+    const item = document.getElementById("warning").content.cloneNode(true);
+    item.querySelector("span").textContent = text;
+    return item;
+  });
+  const list = document.getElementById("unsuited");
+  list.replaceChildren(...items);
+  list.hidden = !items.length;
 }
 
 class CompareStage extends Stage {
@@ -23,6 +36,7 @@ class CompareStage extends Stage {
   #percent = 50;
   #spot = null;
   #spotQuery = "";
+  #deviceQuery = "";
 
   setUp() {
     this.#after = this.newLayer(this.#afterScene.appendChild(drawn("g")));
@@ -54,11 +68,17 @@ class CompareStage extends Stage {
     this.#spot = null;
     this.#mark.remove();
     this.#showSpot("");
+    this.#deviceQuery = "";
+    showWarnings([]);
     return super.open(query);
   }
 
   get #afterQuery() {
-    const values = [...new FormData(options())].filter(([name, value]) => FOLLOWED.includes(name) && value);
+    return this.#queryWith(FOLLOWED);
+  }
+
+  #queryWith(names) {
+    const values = [...new FormData(options())].filter(([name, value]) => names.includes(name) && value);
     return `${this.query}&${new URLSearchParams(values)}`;
   }
 
@@ -67,6 +87,25 @@ class CompareStage extends Stage {
     this.#after.show(this.#afterQuery, this.size, this.tile);
     super.load();
     this.#readSpot();
+    this.#readWarnings();
+  }
+
+  /** Of a folder, the first image that can be shown. One that the user chose keeps its error. */
+  async openFirst() {
+    const list = document.getElementById("previewed");
+    await this.open(this.dataset.query);
+    for (let next = 1; !this.size && next < list?.length && list.selectedIndex === next - 1; next++) {
+      list.selectedIndex = next;
+      await this.open(fileQuery(list.value));
+    }
+  }
+
+  async #readWarnings() {
+    const query = this.#queryWith(DEVICE);
+    if (query === this.#deviceQuery) return;
+    this.#deviceQuery = query;
+    const warnings = await ask(`/picture/warnings?${query}`).then((answer) => answer.json(), () => []);
+    if (query === this.#deviceQuery) showWarnings(warnings);
   }
 
   clicked([x, y]) {
@@ -129,7 +168,7 @@ if (document.getElementById("neutral-note")) {
   followOptions();
   for (const kind of ["input", "change"]) document.addEventListener(kind, followOptions);
   document.addEventListener("change", ({ target }) => {
-    if (target.id === "previewed") document.querySelector("compare-stage").open(`${new URLSearchParams({ file: target.value })}`);
+    if (target.id === "previewed") document.querySelector("compare-stage").open(fileQuery(target.value));
   });
   document.addEventListener("click", ({ target }) => {
     if (target.matches("[data-neutral]")) setNeutral(document.querySelector("compare-stage").neutralArea);

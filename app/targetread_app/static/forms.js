@@ -63,6 +63,9 @@ document.addEventListener("submit", (event) => {
   send(event.target, event.submitter);
 });
 
+document.addEventListener("invalid", ({ target }) => target.setCustomValidity(target.dataset.missing ?? ""), true);
+document.addEventListener("input", ({ target }) => target.dataset.missing && target.setCustomValidity(""));
+
 // Enter would press the form's first button, which may be a decision.
 document.addEventListener("keydown", (event) => {
   if (event.key === "Enter" && event.target.matches("[data-decides] input, .boxes input")) event.preventDefault();

@@ -55,7 +55,11 @@ export class Stage extends HTMLElement {
     });
     this.#resizes.observe(this);
     this.setUp();
-    this.open(this.dataset.query);
+    this.openFirst();
+  }
+
+  openFirst() {
+    return this.open(this.dataset.query);
   }
 
   disconnectedCallback() {

@@ -66,7 +66,7 @@ def test_a_folder_is_stopped_resumed_in_another_tab_and_its_failure_listed(
     )
     for number in range(1, BATCH):
         os.link(first, folder / f"{number}.tif")
-    shutil.copy(broken, folder)
+    shutil.copy(broken, folder / f"0 {broken.name}")  # the first, which the preview passes over
     begin(user)
     user.press("Choose a folder…")
     expect(page.locator("#picker")).to_be_visible()
@@ -74,6 +74,7 @@ def test_a_folder_is_stopped_resumed_in_another_tab_and_its_failure_listed(
     user.pick(folder)
     expect(page.locator(".chips")).to_contain_text("box 12")
     user.press("Show the preview")
+    expect(page.locator(".after image")).to_be_visible()
     user.press("Correct and save")
     expect(page.locator("progress")).to_be_visible()
     user.press("Stop")

@@ -52,7 +52,7 @@ def test_a_print_run_from_the_master_to_the_report(user, open_tab, app, samples,
     fault.get_by_role("button", name="Master").click()
     expect(fault.get_by_alt_text("master")).to_be_visible()
     fault.get_by_role("button", name="Flick").click()
-    expect(fault.get_by_alt_text("sample")).to_be_visible()
+    expect(fault.get_by_alt_text("print")).to_be_visible()
     page.get_by_label("Your name").fill(MARKUP)
     user.look("prints fail")
     page.wait_for_timeout(1000)  # a decision on a sheet that has only just come is refused
@@ -64,8 +64,16 @@ def test_a_print_run_from_the_master_to_the_report(user, open_tab, app, samples,
     assert "sheet-cast.jpg" in report and "<b id=injected>" not in report
     page.get_by_role("link", name="Sheet 1: Pass").click()
     expect(banner.locator("h2")).to_have_text("Pass")
+    expect(page.locator(".bar.fail")).to_contain_text("sheet 3")
+    user.look("prints earlier")
     page.go_back()
     expect(banner.locator("h2")).to_have_text("Fail")
+    page.locator(".intake [type=file]").set_input_files([samples / "sheet-cast.jpg", samples / "sheet-good.jpg"])
+    expect(banner.locator("h2")).to_have_text("Pass")
+    expect(page.locator(".bar.fail")).to_contain_text("1 failed")
+    inbox.rename(tmp_path / "moved")
+    expect(page.locator("#watch")).to_contain_text("Stalled")
+    user.look("prints stalled")
     user.press("Stop watching")
     expect(page.get_by_role("button", name="Watch a folder…")).to_be_visible()
 
