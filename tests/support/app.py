@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from urllib.parse import quote, urlencode, urlsplit
 
 COMMAND = [sys.executable, "-c", "from targetread_cli.main import main; main()", "app"]
-PATIENCE_S = 120
+PATIENCE_S = 90
 
 
 @dataclass(frozen=True)

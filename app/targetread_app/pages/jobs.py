@@ -62,7 +62,7 @@ def enter(site: Site, name: str, sources: list[str]) -> None:
         latest = sum(job.counts().values())
         for entry in job.run(workspace.reach(source), anew=True):
             if entry.number <= latest:
-                _say(site, name, repeated={"file": entry.file, "number": entry.number})
+                _say(site, name, repeated={"file": entry.file, "number": entry.number, "verdict": entry.verdict})
             with workspace.editing(key) as note:
                 note["added"] = {**note.get("added", {}), str(entry.number): entry.verdict}
             task.report(step)
@@ -96,7 +96,7 @@ def _watch(site: Site, name: str, folder: str) -> None:
                 trouble = "" if is_sound else tr.reword(event, Form().wording)
                 _say(site, name, watch_trouble=trouble, stalled=event.code == "watch-waiting")
             else:
-                _say(site, name, watched_verdict=event.verdict)
+                _say(site, name, watched_verdict=event.verdict, repeated=None)
 
     def failed(error: Exception) -> None:
         _say(site, name, watch_trouble=Form().explain(error), stalled=True)
