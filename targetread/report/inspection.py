@@ -71,6 +71,12 @@ def _area(area_mm: Sequence[float]) -> str:
     return "{2:.1f} × {3:.1f} mm at {0:.1f}, {1:.1f}".format(*area_mm)
 
 
+def _fault_place(fault: Record) -> str:
+    """By its middle, as the reason gives it."""
+    left, top, width, height = fault["place_mm"]
+    return f"{width:.1f} × {height:.1f} mm around {left + width / 2:.0f}, {top + height / 2:.0f} mm"
+
+
 def _copy_count(copies: Sequence[Record]) -> str:
     counts = Counter(copy["state"] for copy in copies)
     return ", ".join(f"{counts[state]} {state}" for state in ("found", "ruined", "blank") if counts[state])
@@ -89,12 +95,14 @@ def _plate_table(plates: Sequence[Record]) -> Listing:
 
 
 def _ink_table(inks: Sequence[Record]) -> Listing:
-    rows = [
-        [ink["name"], ", ".join(ink["confused_with"]), figure(ink["solids"], "+z.0f"), figure(ink["midtones"], "+z.0f")]
-        for ink in inks
-    ]
-    header = ["Ink", "Cannot be told from", "Solids", "Midtones"]
-    return "Inks over the whole sheet, in points of coverage", header, rows, 2
+    rows = []
+    for ink in inks:
+        worst = max(ink["zones"], key=lambda zone: abs(zone["change"]), default=None)
+        changes = [figure(ink[tone], "+z.0f") for tone in ("solids", "midtones")]
+        in_zone = f"{worst['change']:+z.0f} in zone {worst['number']}" if worst else ""
+        rows.append([ink["name"], ", ".join(ink["confused_with"]), *changes, in_zone])
+    header = ["Ink", "Cannot be told from", "Solids, whole sheet", "Midtones, whole sheet", "Worst zone"]
+    return "Inks, in points of coverage", header, rows, 2
 
 
 def _copy_table(copies: Sequence[Record]) -> Listing:
@@ -130,7 +138,7 @@ def _fault_table(faults: Sequence[Record]) -> Listing:
         [
             f"{number}. {fault['kind'].capitalize()}",
             str(fault["copy"]),
-            _area(fault["place_mm"]),
+            _fault_place(fault),
             _place(fault["box"]),
             figure(fault["de00"], ".1f"),
             *cast_cells(fault["cast"]),
@@ -161,7 +169,7 @@ def _photos(sheet: Record, pictures: Pictures) -> list[Illustration]:
     overview = [(shown(pictures["master"]), "Master", kind, False), (sample, "Sample", caption, False)]
     for number, fault in enumerate(sheet["faults"], 1):
         ours, theirs = (_close_up(pictures[f"fault-{number}-{side}"], fault) for side in ("master", "sample"))
-        overview.append((ours, f"Fault {number}: the master", f"{_area(fault['place_mm'])}.", False))
+        overview.append((ours, f"Fault {number}: the master", f"{_fault_place(fault)}.", False))
         overview.append((theirs, f"Fault {number}: copy {fault['copy']}", f"{fault['kind'].capitalize()}.", False))
     return [*overview, difference]
 

@@ -58,11 +58,14 @@ def worded(result: Inspection, findings: Findings) -> Inspection:
         lacking = list(_lacking(result, findings))
         first, *rest = [*lacking, *_wrongs(result, findings, off_color)]
         first = first if lacking else f"{which_copies(result.copies)}: {first}"
-        rest += [findings.judgement.breach().removesuffix(".")] if failed else []
+        # A fault's place is given once, in millimetres.
+        rest += [findings.judgement.breach(placed=not result.faults)] if failed else []
         left_out = left_out[: _shown(findings) < 1]
     headline = sentence("; ".join([first, *left_out]))
     if findings.detail:
-        rest.append(f"faults show from {findings.detail.smallest_mm:.1f} mm")
+        rest.append(f"this scan shows faults from {findings.detail.smallest_mm:.1f} mm")
+        if findings.detail.too_coarse and result.verdict == "pass":
+            rest.append("small type needs a sharp scan and master of 300 dpi or more")
     reason = " ".join([headline, *map(sentence, filter(None, rest))])
     return replace(result, headline=Message(headline), reason=Message(reason))
 
@@ -82,7 +85,7 @@ def _left_out(result: Inspection, findings: Findings) -> Iterator[str]:
     if findings.detail is None:
         yield "detail was not judged"
     elif findings.detail.too_coarse:
-        yield "too coarse for the small type"
+        yield "the scan is too coarse to check small type"
     if findings.master.true_size and findings.terms.limit_on("scale") is not None and findings.scales is None:
         yield "scale was not judged"
     if result.ignored:
@@ -135,10 +138,10 @@ def _wrongs(result: Inspection, findings: Findings, off_color: Sequence[Check]) 
     if any(check in findings.scumming and not check.passed for check in result.checks):
         yield "scumming, a veil of ink on what should be bare paper"
     color, of_ink = _color(result, findings, off_color)
-    if color:
-        yield color
     if of_ink:  # an ink that is off is a blotch wherever it is printed
         local = [fault for fault in local if fault.kind != "blotch"]
+    if color:
+        yield color + (f", and {len(local)} local fault{'s' * (len(local) > 1)}" if local else "")
     if local:
         yield fault_clause(local, numbered=sum(copy.verdict == "fail" for copy in result.copies) > 1)
     elif off_color and not color:

@@ -80,7 +80,7 @@ def test_a_blotch_is_located_in_the_samples_pixels(x_mm, y_mm):
     (fault,) = result.faults
     left, top, width, height = fault.box
     assert (left + width / 2, top + height / 2) == pytest.approx((x.mean(), y.mean()), abs=8)
-    assert 250 < fault.area_mm2 < 700
+    assert 200 < fault.area_mm2 < 700  # of 400, of which type hides some
     assert (fault.kind, fault.cast.name) == ("blotch", "too magenta")
     assert "too magenta" not in result.reason  # which would read as a cast
     hot = (np.argwhere(result.de00_map > 4) + 0.5) * result.map_scale
