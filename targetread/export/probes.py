@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -38,6 +39,7 @@ class Probes:
         return np.maximum(self.rgb.max(axis=0), 1e-3)
 
 
+@lru_cache(maxsize=1)  # an export and its warnings ask for the same
 def chart_probes(model: Model) -> Probes:
     """The chart's colours and mixtures of them. Without a chart, the device's whole range."""
     if model.patches is None:
