@@ -1,6 +1,7 @@
 """A fitted model as curves and a grid, made safe beyond the chart."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from itertools import permutations
 
 import numpy as np
@@ -17,6 +18,9 @@ from .auto_terms import color_features, shaper
 
 LEVELS = 29
 """Interpolating costs about 1 % of the error at this size, and the file takes under 0.6 MB."""
+
+THREADS = 2
+"""For the nodes. More would mostly wait for the interpreter."""
 
 DECIMALS = 2
 """Of the nodes' Lab: far below what any instrument repeats, and a third of the file size."""
@@ -93,7 +97,8 @@ def _extended(base: CurvesMatrix, to_lab: Callable[[Floats], Floats], chart: Rea
     within = _unshaped(curves, shaped / scale * curves(base.top))
     simple = base.lab(within)
     distance = KDTree(color_features(base.lab(chart.rgb))).query(color_features(simple))[0]
-    corrected = np.vstack([to_lab(part) for part in np.array_split(within, LEVELS)])  # in parts, to bound the memory
+    with ThreadPoolExecutor(THREADS) as pool:
+        corrected = np.vstack(list(pool.map(to_lab, np.array_split(within, LEVELS))))  # in parts, to bound the memory
     lab = simple + (corrected - simple) * np.exp(-((distance[:, None] / FADE_DISTANCE) ** 4))
     # One curve for all channels: fitted gammas differ partly because of the chart's dyes, which would tint highlights.
     return _exposed(lab, base.linear(_unshaped(curves, scale * curves(base.top))).mean(axis=1, keepdims=True))

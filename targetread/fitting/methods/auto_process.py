@@ -40,7 +40,7 @@ class Term:
         return replace(self, loadings=self.loadings[rows], features=features)
 
     def distances(self, other: "Term") -> Floats:
-        return cdist(self.features, other.features) * np.sqrt(5)
+        return cdist(np.sqrt(5) * self.features, np.sqrt(5) * other.features)
 
     def products(self, other: "Term") -> Floats:
         """(3, n, 3, m) the covariance if the causes had unit size and were the same everywhere."""
@@ -49,7 +49,13 @@ class Term:
 
 def _matern(scaled: Floats) -> Floats:
     """The Matérn 5/2 correlation at √5 × distance / length."""
-    return (1 + scaled * (1 + scaled / 3)) * np.exp(-scaled)
+    correlation = scaled / 3  # the rest is done in place, since a grid's nodes make this array large
+    correlation += 1
+    correlation *= scaled
+    correlation += 1
+    decay = np.negative(scaled)
+    correlation *= np.exp(decay, out=decay)
+    return correlation
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,8 +83,9 @@ class Process:
         """(3, n, 3, m) of the signal."""
         total = np.zeros((3, len(self.signal[0].loadings), 3, len(other.signal[0].loadings)))
         for ours, theirs in zip(self.signal, other.signal, strict=True):
-            correlation = _matern(ours.distances(theirs) / ours.length)
-            total += ours.products(theirs) * (ours.amplitude**2 * correlation)[:, None]
+            product = ours.products(theirs)
+            product *= ours.amplitude**2 * _matern(ours.distances(theirs) / ours.length)[:, None]
+            total += product
         return total
 
 
@@ -104,11 +111,14 @@ def tune(process: Process, values: Floats, inflation: Floats, start: Floats, ste
         root = cholesky(total.reshape(3 * count, -1), lower=True, check_finite=False)
         weights = cho_solve((root, True), values.T.ravel(), check_finite=False)
         half = lapack.dpotri(root, lower=True)[0]
-        pull = (half + np.tril(half, -1).T - np.outer(weights, weights)).reshape(total.shape)
+        half[np.diag_indices_from(half)] /= 2  # above the diagonal it has the root's zeros
+        pull = (half + half.T - np.outer(weights, weights)).reshape(total.shape)
         slopes = np.zeros(guess.shape)
         slopes[len(products) :, 0] = np.tensordot(noises, np.einsum("injn->nij", pull), 3)
         for index, (product, apart) in enumerate(zip(products, scaled, strict=True)):
-            decayed = np.einsum("injm,injm->nm", pull, product) * np.exp(-apart)
+            # Causes that are the same for the whole chart need only the sum over all pairs of patches.
+            by_pair = np.vdot(pull, product) if apart.size == 1 else np.einsum("injm,injm->nm", pull, product)
+            decayed = by_pair * np.exp(-apart)
             slopes[index, 0] = np.sum(decayed * (1 + apart * (1 + apart / 3)))
             slopes[index, 1] = np.sum(decayed * apart**2 * (1 + apart)) / 6
         strain = (settings - guess) / doubt
