@@ -4,6 +4,7 @@
 
 Both programs read a simulated 100-megapixel 16-bit IT8 scan; targetread also reads each image that is named.
 Last, those images are searched for every built-in chart and for the five commonest alone, to show what the others cost.
+On three real images of an IT8 and three of a Classic, that was 0.98 to 1.25 times the processor time (median 1.07).
 """
 
 import os

@@ -12,14 +12,16 @@ import pytest
 import targetread as tr
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 EXAMPLE = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+LINK = re.compile(r'(?:\]\(|<img src=")(?!https?:)([^)#"]*)#?([^)"]*)')
 
 
 def examples(page):
     return EXAMPLE.findall(page.read_text(encoding="utf-8"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
 def test_the_examples_run_in_order(page, cli, samples, tmp_path, monkeypatch):
     shutil.copytree(samples, tmp_path / "sample_targets")
@@ -55,7 +57,7 @@ def test_the_docstrings_examples_run(name, samples, tmp_path, monkeypatch):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_to_files_and_headings(page):
     broken = []
-    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+    for name, anchor in LINK.findall(page.read_text(encoding="utf-8")):
         target = page.parent / name if name else page
         if not target.exists():
             broken.append(name)

@@ -1,6 +1,9 @@
 """Copying a plugin into its host's folder and taking it out again, without touching anyone else's files.
 
 A record beside the plugin holds a hash of each file written. A file is ours only while it matches.
+
+installed.json, beside a plugin, has its format and version, the release, and `files`: the SHA-256 of each file written,
+by its path under the host's configuration folder. Only a file that still matches is ever replaced or removed.
 """
 
 import hashlib

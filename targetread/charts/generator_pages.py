@@ -1,4 +1,7 @@
-"""A generated chart's pages: where everything goes, in millimetres, and its drawing."""
+"""A generated chart's pages: where everything goes, in millimetres, and its drawing.
+
+Places count from the page's top left corner. A patch's `lab` in the layout is what its values mean in sRGB.
+"""
 
 import hashlib
 import io

@@ -1,4 +1,7 @@
-"""Spectra to XYZ for the CIE 1931 2° observer (CIE 15:2004, section 7)."""
+"""Spectra to XYZ for the CIE 1931 2° observer (CIE 15:2004, section 7).
+
+They are interpolated to 1 nm by a cubic spline, and their end values are repeated.
+"""
 
 from functools import cache
 from typing import Any

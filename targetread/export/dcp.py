@@ -1,6 +1,12 @@
 """One or two models of a camera as a DNG camera profile (DNG 1.7, chapters 4 and 6).
 
 It holds matrices and a HueSatMap for each light, and on request the natural look.
+
+The ForwardMatrix is the nearest matrix that keeps greys neutral, and the HueSatMap is what the model does beyond it.
+The ColorMatrix goes from XYZ under the light to device values, by Bradford adaptation; a developer finds a shot's
+temperature by it. Adobe's developers apply a DNG's AnalogBalance and CameraCalibration on top of a profile, so the
+matrices leave them out, and the profile carries the calibration's signature. That is tested against the specification's
+formula and ExifTool 12.57, not in Adobe's programs.
 """
 
 import io

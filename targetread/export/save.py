@@ -1,4 +1,9 @@
-"""A model to the file that its name asks for."""
+"""A model to the file that its name asks for.
+
+The default description has the file's name, the device, the form, and a code that changes with the colours. Any is kept
+to one line. Where a format has only ASCII, accents are dropped and other scripts are written as Unicode escapes, and
+the title of a .cube has single quotes for double ones.
+"""
 
 import hashlib
 from collections.abc import Mapping, Sequence

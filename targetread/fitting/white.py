@@ -1,4 +1,9 @@
-"""The colour that `Model.with_chart_white` makes pure white."""
+"""The colour that `Model.with_chart_white` makes pure white.
+
+It is what the model gives for the white patch. Each other case gets a warning: the reference colour, for a patch that
+is covered, in glare, clipped or far off; a patch that may be only a light grey; and where there is no white patch, a
+grey as light as the lightest.
+"""
 
 from typing import NamedTuple
 

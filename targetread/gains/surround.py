@@ -1,6 +1,17 @@
 """A flatbed's surround: light that the original reflects comes back from the lamp housing and lights it again.
 
 IEC 61966-8 calls it large-area spatial crosstalk. A spot gets the more of it, the lighter its neighbours are.
+
+For each channel:
+
+1. Light is the device value to the power `gamma`, as a share of that of the chart's `white`. Both come from a straight
+   line through the logarithms of the chart's greys.
+2. The light nearby is the scan's light blurred by exp(-|x| / r) * exp(-|y| / r), where r is `radius_mm`. What lies
+   beyond the image's edge is taken to be like that edge.
+3. A pixel's light is multiplied by (1 + strength * usual) / (1 + strength * nearby), where `usual` is the chart's mean
+   light.
+
+A first pass over a file measures its light in coarse cells, and the kernel applies the gains in the second.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,7 @@
-"""A chart's readings with the scanner's surround found, and taken out."""
+"""A chart's readings with the scanner's surround found, and taken out.
+
+A slide has none. It is known by its reference's material or description, or by a density over 3.
+"""
 
 import re
 from collections.abc import Sequence

@@ -1,4 +1,7 @@
-"""The surround from a scan of a black page with holes of bare paper, all of which must be one white."""
+"""The surround from a scan of a black page with holes of bare paper, all of which must be one white.
+
+A smooth term for the lamp's own unevenness is fitted beside the strength and the radius.
+"""
 
 import cv2
 import numpy as np

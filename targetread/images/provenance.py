@@ -1,4 +1,7 @@
-"""What an image's tags say about its making, and how that differs from the chart's."""
+"""What an image's tags say about its making, and how that differs from the chart's.
+
+The device, program, exposure, white balance, lens, embedded profile and declared encoding are compared.
+"""
 
 import math
 import re

@@ -1,4 +1,7 @@
-"""A printed control strip: each patch's role from its CMYK values, and its solids, dot gain and grey balance."""
+"""A printed control strip: each patch's role from its CMYK values, and its solids, dot gain and grey balance.
+
+A solid is one ink at 100 %, and a tint one ink below that. A grey has no black, and more cyan than magenta and yellow.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

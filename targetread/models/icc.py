@@ -1,4 +1,8 @@
-"""Someone else's ICC profile as a model, sampled through Little CMS."""
+"""Someone else's ICC profile as a model, sampled through Little CMS.
+
+Curves and a matrix are recognised as such, and a table is resampled. The chart's white is the profile's media white,
+unless we wrote the profile and recorded one.
+"""
 
 from functools import partial
 

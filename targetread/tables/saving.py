@@ -1,4 +1,14 @@
-"""Our own .ti3 and CSV files: their keywords, and how facts and columns are laid out in each."""
+"""Our own .ti3 and CSV files: their keywords, and how facts and columns are laid out in each.
+
+- DESCRIPTOR, MATERIAL, SERIAL, COLOR_ORIGIN, CHART: the target and its layout.
+- CAPTURE_DEVICE, CAPTURE_SOFTWARE, EMBEDDED_PROFILE: from the image's tags.
+- SETTING_NAME, SETTING_VALUE, RAW_DECODING_NAME, RAW_DECODING_VALUE: repeated; the nth name has the nth value.
+- FLAT_AREA, SURROUND: what was taken out of the device values, as in a model: four numbers, and JSON.
+- IMAGE, CHART_CORNERS, GREY_PATCH, WARNING, WARNING_RECORD: repeated, one for each.
+- PATCH_COUNT: the patches in all tables.
+- TEXT_ESCAPES "percent": quotes and control characters in text are written as in a URL.
+- TEXT_CONTINUED: more of the keyword before it, since Argyll limits the length of a value.
+"""
 
 import json
 import math

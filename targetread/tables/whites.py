@@ -1,4 +1,9 @@
-"""Under which white a table's Lab or XYZ values are, from what it says and what its numbers show."""
+"""Under which white a table's Lab or XYZ values are, from what it says and what its numbers show.
+
+The white under which the XYZ columns give the Lab columns goes first. Then come a column's title; a keyword or column
+such as ILLUMINANT; MEASUREMENT_SOURCE, if it names a daylight and an observer; the colour of the greys, for XYZ only;
+and the description or comments. When nothing shows the white of Lab, it is checked against any spectra.
+"""
 
 import re
 from collections.abc import Sequence

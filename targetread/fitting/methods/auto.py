@@ -1,4 +1,21 @@
-"""The default method: a physical model, corrected by a Gaussian process and weighed against one with no physics."""
+"""The default method: a physical model, corrected by a Gaussian process and weighed against one with no physics.
+
+1. The base is a power curve for each channel, a matrix and flare. This alone is `curves-matrix`.
+2. A Gaussian process models what the base misses, as a sum of physical causes: a tone curve that is not a power, leaks
+   between channels, clipping, and two smooth fields, over colour and over device values. The noise has causes too, so a
+   dark or clipped patch counts for less. Each cause has the size that makes the readings most likely, and a patch that
+   disagrees with the others loses weight.
+3. Where the patches' places are known, a smooth fall-off of the light is fitted too, and left out of the model. On a
+   small chart it could be mistaken for a tone curve, so there it is fitted only when reading the chart has shown it.
+4. A second process goes straight from device values to Lab. It gets the share that the held-out error gives it, which
+   is large where a channel clips or the device's software has reworked the colours.
+5. The result is a grid behind perceptual curves, with most levels where the chart's values are. Wherever the correction
+   would fold it, it is smoothed.
+
+For a small chart, the held-out error comes from repeating the whole fit without each tenth of the patches, or each one.
+For a larger, each patch is left out in closed form, under settings that were tuned on other patches, and has no say in
+the share that predicts it.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple

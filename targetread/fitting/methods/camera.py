@@ -3,6 +3,8 @@
 The root-polynomials are those of Finlayson, Mackiewicz and Hurlbert, "Color correction using root-polynomial
 regression", IEEE Transactions on Image Processing 24(5), 2015. Every term has degree one, so scaling the device
 values scales XYZ and leaves the chromaticity alone. A matrix is the first of the family.
+
+Each preserves the chromaticity of the chart's white. `auto` tries those with three patches to a term that do not fold.
 """
 
 from contextlib import suppress

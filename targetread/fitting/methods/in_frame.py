@@ -1,6 +1,8 @@
 """The default for a chart that lies in the frame, where the shot's flare is fitted and so taken out.
 
 It is `auto`'s blend with settings that are the same for every frame. For a camera's RAW, the spectral model joins it.
+
+Fixed settings need no refit to validate. A larger chart gets `auto` for fixed light.
 """
 
 from contextlib import suppress

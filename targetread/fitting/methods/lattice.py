@@ -1,4 +1,8 @@
-"""Look-up tables of Lab measured on an RGB lattice, read by prism or by tetrahedral interpolation."""
+"""Look-up tables of Lab measured on an RGB lattice, read by prism or by tetrahedral interpolation.
+
+The levels need not be evenly spaced. Patches off the lattice are not used, and a missing one costs a level of one
+channel.
+"""
 
 from dataclasses import dataclass
 from functools import partial

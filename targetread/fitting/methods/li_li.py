@@ -1,4 +1,7 @@
-"""The 11 term sets of Li and Li (2011), from a display's RGB to Lab, fitted once and twice."""
+"""The 11 term sets of Li and Li (2011), from a display's RGB to Lab, fitted once and twice.
+
+The paper's 20-term fit was unstable, which a well-conditioned solver avoids.
+"""
 
 from functools import partial
 

@@ -1,6 +1,15 @@
 """A camera model that is fitted to what the camera, as estimated from the chart, would give for many other surfaces.
 
 It is a matrix, and a smooth correction over chromaticity. Both scale with the light, so hues hold at any exposure.
+
+1. The patches' spectra are the reference's own. Without those, a Classic gets BabelColor's average spectra, moved to
+   the reference's colours, and any other chart the likeliest spectrum for each colour.
+2. The sensitivities under the shot's light are the likeliest for those spectra and device values, given what 52 cameras
+   are like under 12 CIE lights. Clipped patches are not used, and one that disagrees loses weight.
+3. The model is fitted to the chart, and to what that camera would give for the 99 surfaces of CIE 224:2017 and 256
+   generated ones. The mean of the chart's greys is kept true.
+
+scripts/make_camera_prior.py derives the cameras and the generated surfaces. The other spectra are colour-science's.
 """
 
 from functools import cache, partial

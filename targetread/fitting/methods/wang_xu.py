@@ -1,4 +1,7 @@
-"""The 30 scanner polynomials TA3 to TE20 of Wang and Xu (2007), Acta Optica Sinica 27(6), 1135."""
+"""The 30 scanner polynomials TA3 to TE20 of Wang and Xu (2007), Acta Optica Sinica 27(6), 1135.
+
+On some captures the quadratic through the greys turns back in the shadows. It is kept as the paper defines it.
+"""
 
 from dataclasses import dataclass
 from functools import partial

@@ -1,4 +1,7 @@
-"""Hong and Chu's studies: 16 term sets with and without the constant, and the effect of the number of patches."""
+"""Hong and Chu's studies: 16 term sets with and without the constant, and the effect of the number of patches.
+
+Few patches leave terms undetermined, with a warning: a lattice of 27 determines only 17 of the 20.
+"""
 
 import numpy as np
 

@@ -1,4 +1,7 @@
-"""The look-up table study: prism and tetrahedral interpolation against the 20-term polynomial."""
+"""The look-up table study: prism and tetrahedral interpolation against the 20-term polynomial.
+
+With no test readings, it fits about every other level and tests on the rest.
+"""
 
 from itertools import pairwise
 

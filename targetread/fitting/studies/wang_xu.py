@@ -1,4 +1,7 @@
-"""Wang and Xu's study: all 30 variants, fitted on one half of the chart and checked on the other."""
+"""Wang and Xu's study: all 30 variants, fitted on one half of the chart and checked on the other.
+
+As in the paper, the grey-balance quadratics rest on the greys of both halves.
+"""
 
 from contextlib import suppress
 

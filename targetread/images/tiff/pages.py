@@ -1,4 +1,8 @@
-"""What the pages of a TIFF are: sheets, previews, infrared, or the channels of one picture."""
+"""What the pages of a TIFF are: sheets, previews, infrared, or the channels of one picture.
+
+A page that is marked as reduced or as a mask is no sheet, and one that is numbered or marked as a page is one. Of the
+rest, a small page is a preview, and a grey one of more than 1 bit and of a colour page's very size is infrared.
+"""
 
 import re
 from collections.abc import Sequence

@@ -1,4 +1,16 @@
-"""What a batch has finished, kept in its output folder so that the same command can go on where it stopped."""
+"""What a batch has finished, kept in its output folder so that the same command can go on where it stopped.
+
+The first line is {"format": "targetread-journal", "version": 1}. Each other has:
+
+- output (within the folder) and source.
+- output_stamp and source_stamp: size, and time of change in nanoseconds. replaced_stamp is that of the output which
+  this one replaces.
+- output_checksum and source_checksum, which older lines lack: CRC-32s of 32 evenly spaced samples of 4,096 bytes.
+- recipe: a digest of the release, the model and the options.
+- clipped, before_de00, after_de00, warnings and their notices.
+
+Release 1.0's "replacing" is ignored.
+"""
 
 import json
 import os
