@@ -84,7 +84,7 @@ def test_a_blotch_is_located_in_the_samples_pixels(x_mm, y_mm):
     assert (fault.kind, fault.cast.name) == ("blotch", "too magenta")
     assert "too magenta" not in result.reason  # which would read as a cast
     hot = (np.argwhere(result.de00_map > 4) + 0.5) * result.map_scale
-    assert hot.mean(axis=0) == pytest.approx((y.mean(), x.mean()), abs=4)
+    assert len(hot) > 50 and np.abs(hot - (y.mean(), x.mean())).max() < 10 * DPI / 25.4 + 4  # its half side
     assert result.de00_map.shape == pytest.approx(np.divide(sample.pixels.shape[:2], result.map_scale), abs=1)
     assert np.isnan(result.de00_map[0, 0])
 
