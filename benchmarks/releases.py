@@ -56,7 +56,7 @@ class Job:
 
 def profile(other: Path) -> Job:
     arguments = ["profile", SAMPLES / "scan.tif", SAMPLES / "reference.it8", "-o", "out/scanner"]
-    return Job("`profile` of the sample IT8, with its report", arguments, arguments, rounds=5)
+    return Job("`profile` of the sample IT8, with its report", arguments, arguments)
 
 
 def sheet(other: Path) -> Job:
