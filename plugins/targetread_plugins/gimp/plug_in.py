@@ -220,7 +220,7 @@ def _declare_correct(procedure: Gimp.Procedure) -> None:
     whites = {"absolute": "As measured", "chart": "The chart's white is pure white"}
     _add_choice(procedure, "white", "_White", "The chart's white is best for pictures to look at", whites)
     looks = {"none": "None: clip what does not fit", "natural": "Natural"}
-    _add_choice(procedure, "look", "_Look", "Natural eases highlights and vivid colours into the space", looks)
+    _add_choice(procedure, "look", "Loo_k", "Natural eases highlights and vivid colours into the space", looks)
 
 
 def _declare_check(procedure: Gimp.Procedure) -> None:
