@@ -44,6 +44,7 @@ def test_the_examples_run_in_order(page, cli, samples, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("name", [name for name in tr.__all__ if ">>>" in (getattr(tr, name).__doc__ or "")])
+@pytest.mark.slow
 def test_the_docstrings_examples_run(name, samples, tmp_path, monkeypatch):
     for folder in (tmp_path, tmp_path / "sample_targets"):
         shutil.copytree(samples, folder, dirs_exist_ok=True)

@@ -42,8 +42,9 @@ OPTION_GROUPS = {
     "measure": {
         "A chart in every image": "--each-chart --reference --chart --edition --method --max-error --carry-chart",
         "Light": "--flat",
-        "More to read": "--verbose",
+        "More to read": "--versus --chart-width --verbose",
     },
+    "sharpness": {"More to read": "--verbose"},
     "chart": {"Which colours": "--colors --lattice --levels"},
 }
 """By command, the options under each heading. Any other is an everyday one."""

@@ -81,8 +81,8 @@ def make_edges_page(name: FilePath, *, paper: str = "a4") -> tuple[Path, Path]:
 
     An office printer's own edges serve up to about 300 ppi. `paper` is "a4" or "letter".
 
-    >>> [file.name for file in make_edges_page("edges")]
-    ['edges.pdf', 'edges.tif']
+    >>> [file.name for file in make_edges_page("squares")]
+    ['squares.pdf', 'squares.tif']
     """
     return _write_page(name, draw_edges(*_paper_mm(paper)), EDGES_TITLE)
 

@@ -51,6 +51,7 @@ def scans(sheets, files):
 
 
 @pytest.mark.parametrize("pose", POSES)
+@pytest.mark.slow
 def test_pages_in_any_order_give_each_patchs_place_and_value(cli, files, sheets, spectra, tmp_path, pose):
     paths, views = scan(sheets, tmp_path, pose)
     outcome, layout = cli("read", *paths[::-1], "--chart", files.layout, "--json"), load_layout(files.layout)
@@ -63,6 +64,7 @@ def test_pages_in_any_order_give_each_patchs_place_and_value(cli, files, sheets,
     assert not [name for name, patch in found.items() if {"glare", "covered"} & set(patch["flags"])]
 
 
+@pytest.mark.slow
 def test_measured_patches_profile_the_scanner(cli, files, scans, spectra, tmp_path):
     measured = tmp_path / "measured.txt"
     measured.write_text(simulator.reference_text([str(n) for n in range(1, 513)], simulator.spectra_to_xyz(spectra)))
@@ -83,12 +85,14 @@ def test_a_profiled_scanner_measures_the_print_and_says_so(cli, files, scans, sp
     assert de00(measured.lab, truth).mean() < 3  # the model knows photographic dyes, and not these inks
 
 
+@pytest.mark.slow
 def test_fitting_against_the_nominal_colors_is_warned_of(cli, files, scans, tmp_path):
     outcome = cli("profile", *scans, "--chart", files.layout, "--method", "TE20", "-o", tmp_path / "s")
     assert outcome.status == 0
     assert "nominal colours, not measured" in outcome.stderr
 
 
+@pytest.mark.slow
 def test_another_charts_layout_is_refused(cli, scans, tmp_path):
     other = tr.make_chart(tmp_path / "other", lattice=343)
     assert cli("read", scans[0], "--chart", other.layout).status == 3

@@ -56,6 +56,7 @@ def test_a_terminal_gets_a_bar_with_the_count(cli, model, samples, tmp_path, mon
     assert "1 of 1" in terminal.getvalue()
 
 
+@pytest.mark.slow
 def test_each_chart_needs_no_model(cli, samples, tmp_path):
     done = cli("apply", "--each-chart", samples / "scan.tif", "--reference", samples / "reference.it8", "-o", tmp_path)
     assert done.status == 0

@@ -34,6 +34,7 @@ def test_json_with_test_readings(cli, samples, tmp_path):
     assert len(tr.load_model(tmp_path / "m.json").patches.ids) == 512
 
 
+@pytest.mark.slow
 def test_a_saved_raw_reading_is_still_raw_unless_the_light_is_fixed(cli, tmp_path):
     raw_chart(flare=0.02).select(slice(12, 24)).save(tmp_path / "raw.ti3")
     line = ["fit", tmp_path / "raw.ti3", "-o", tmp_path / "m.json"]

@@ -19,6 +19,7 @@ def sheets(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_a_run_has_a_row_for_each_sheet_and_one_prepared_master(cli, sheets, tmp_path, monkeypatch):
     prepared, find = [], design.find_landmarks
     monkeypatch.setattr(design, "find_landmarks", lambda sheet: prepared.append(sheet) or find(sheet))
@@ -37,6 +38,7 @@ def test_a_run_has_a_row_for_each_sheet_and_one_prepared_master(cli, sheets, tmp
     assert (rows[1]["cast"], rows[2]["check: worst spot"]) == ("too yellow", "")
 
 
+@pytest.mark.slow
 def test_the_sample_sheet_fails_for_its_cast_and_its_blotch(cli, samples):
     outcome = cli("inspect", samples / "sheet-cast.jpg", "--master", samples / "sheet-master.jpg", "--verbose")
     assert outcome.status == 1

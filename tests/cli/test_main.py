@@ -39,6 +39,7 @@ def test_control_characters_in_a_name_are_shown_not_obeyed(cli):
     assert outcome.status == 3 and "\\x1b[2Jgone.it8" in outcome.stderr
 
 
+@pytest.mark.slow
 def test_a_cp1252_console_and_a_non_ascii_path(samples, tmp_path):
     folder = tmp_path / "Bücher 色卡"
     folder.mkdir()
@@ -78,6 +79,7 @@ def test_a_host_has_options_named_by_its_own_labels(monkeypatch):
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="it needs a device that is always full")  # noqa: PTH110
 @pytest.mark.parametrize("arguments", [["--version"], ["--help"], ["plugin", "list", "--json"]])
+@pytest.mark.slow
 def test_a_full_disk_or_closed_pipe_is_no_verdict(arguments):
     line = [sys.executable, "-c", PROGRAM, *arguments]
     reader, writer = os.pipe()

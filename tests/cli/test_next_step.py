@@ -39,6 +39,7 @@ def test_a_capture_that_fails_without_a_model_is_pointed_to_one(cli, samples):
     assert step.startswith("Next: ") and "--model" in step
 
 
+@pytest.mark.slow
 def test_a_failing_sheet_takes_a_few_lines_and_its_tables_come_on_request(cli, samples):
     line = "inspect", samples / "sheet-cast.jpg", "--master", samples / "sheet-master.jpg"
     short, whole = cli(*line).stdout.splitlines(), cli(*line, "--verbose").stdout.splitlines()

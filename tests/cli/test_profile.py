@@ -41,6 +41,7 @@ def test_white_chart_makes_the_charts_white_pure_white(cli, inputs, samples, tmp
         (["scan.tif", "display-216.ti3"], 3, "display-216.ti3"),
     ],
 )
+@pytest.mark.slow
 def test_bad_input_gets_one_message_and_no_files(cli, samples, tmp_path, names, status, words):
     outcome = cli("profile", *(samples / name for name in names), "-o", tmp_path / "p")
     assert (outcome.status, outcome.stdout, outcome.stderr.count("\n")) == (status, "", 1)

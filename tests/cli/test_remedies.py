@@ -97,6 +97,7 @@ def advice_of(command):
 
 # A job and the app word advice for the work in hand.
 @pytest.mark.parametrize("command", sorted(set(COMMANDS) - {"job", "app"}))
+@pytest.mark.slow
 def test_a_command_has_every_option_that_it_can_advise(command):
     parameters = typer.main.get_command(application([])).commands[command].params
     flags = {flag for parameter in parameters for flag in parameter.opts}

@@ -15,6 +15,7 @@ def model(samples, tmp_path_factory):
     return path
 
 
+@pytest.mark.slow
 def test_a_folder_gives_a_row_for_each_capture(cli, samples, model, tmp_path):
     shutil.copy(samples / "scan.tif", tmp_path / "1.tif")
     tifffile.imwrite(tmp_path / "2.tif", (tifffile.imread(samples / "scan.tif") * [1, 1, 0.88]).astype(np.uint16))

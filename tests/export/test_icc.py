@@ -136,6 +136,7 @@ def test_version_2_spells_other_scripts_both_ways():
 
 @settings(max_examples=6)
 @given(st.floats(1, 2.4), st.floats(0.5, 1.9), st.booleans(), st.sampled_from([2, 4]), st.text())
+@pytest.mark.slow
 def test_a_profile_reads_back_as_its_model(gamma, gain, matrix, version, text):
     model, rgb = matrix_model(gamma, gain), colors(100)
     again = profile_model(icc_bytes(model, text, version=version, matrix=matrix), "")

@@ -21,6 +21,7 @@ def linear_errors(fitted, checked):
     return np.linalg.norm(checked.rgb @ matrix - checked.lab, axis=1)
 
 
+@pytest.mark.slow
 def test_the_ranking_is_in_order_and_gives_the_figures_of_fit(load):
     readings = load("scan").select(np.arange(0, 288, 5))
     comparison = tr.compare(readings)

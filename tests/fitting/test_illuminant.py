@@ -70,4 +70,5 @@ def test_the_command_says_that_it_is_an_estimate(cli, tmp_path):
     shot(2900).save(tmp_path / "r.ti3")
     line = ("fit", tmp_path / "r.ti3", "-o", tmp_path / "m.json", "--method", "TB3")
     assert "K, estimated from the chart's greys. If you know it, give --light." in cli(*line).stdout
-    assert cli(*line, "--light", "A", "--json").json["light"] == {"kelvin": 2856, "estimated": False}
+    light = cli(*line, "--light", "A", "--json").json["light"]
+    assert (light["kelvin"], light["estimated"]) == (2856, False)

@@ -84,6 +84,7 @@ def corrected(tmp_path, name, data, suffix):
 
 @pytest.mark.parametrize("suffix", ["png", "jpg", "jp2", "tif"])
 @pytest.mark.parametrize("name", LADEN)
+@pytest.mark.slow
 def test_it_is_kept_or_named(tmp_path, name, suffix):
     output, codes = corrected(tmp_path, name, LADEN[name], suffix)
     if (name, suffix) == ("sub-page.tif", "tif"):

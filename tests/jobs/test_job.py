@@ -178,6 +178,7 @@ def test_an_output_that_is_in_the_way_stops_one_file_and_a_lost_folder_stops_all
     assert [(entry.number, entry.verdict) for entry in job.run(inbox)] == [(1, "unjudged"), (2, "pass")]
 
 
+@pytest.mark.slow
 def test_the_image_that_differences_are_taken_from_is_kept_too(tmp_path, inbox, grey):
     control = grey(tmp_path / "control.tif", 119)
     tr.Job.create(tmp_path / "a", tr.MeasureOptions(regions={"card": (0, 0, 8, 8)}, versus=f"{control}:card"))

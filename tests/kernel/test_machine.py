@@ -35,6 +35,7 @@ def answer(kernel):
     return kernel.run(*[None] * machine.ARGUMENTS)
 
 
+@pytest.mark.slow
 def test_the_plainest_processor_agrees_and_only_its_first_run_compiles_and_says_so(tmp_path):
     script = (
         "import logging, sys, targetread as tr; from support.images import *; logging.basicConfig(level='INFO');"

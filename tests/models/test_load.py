@@ -39,6 +39,7 @@ def test_only_a_device_that_looks_at_a_medium_keeps_its_media_white(tmp_path, ki
 
 
 @pytest.mark.parametrize("algorithm", ["-as", "-al"])
+@pytest.mark.slow
 def test_a_profile_by_argyll_is_absolute(tmp_path, samples, algorithm):
     (tmp_path / "scan.ti3").write_bytes((samples / "scan.ti3").read_bytes())
     subprocess.run(["colprof", "-ql", "-bn", algorithm, "scan"], cwd=tmp_path, check=True, capture_output=True)

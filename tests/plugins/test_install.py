@@ -135,6 +135,7 @@ def test_a_folder_that_cannot_be_written_is_reported(cli, tmp_path):
     assert "cannot be written" in cli("plugin", "install", "gimp", "--dir", tmp_path / "file").stderr
 
 
+@pytest.mark.slow
 def test_the_base_install_neither_needs_nor_loads_qt_or_napari():
     code = """
 import sys, importlib.metadata, targetread, targetread_plugins.install

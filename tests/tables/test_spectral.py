@@ -85,6 +85,7 @@ def run_python(code, path):
     return subprocess.run([sys.executable, "-c", code, path], check=True, capture_output=True, text=True).stdout.split()
 
 
+@pytest.mark.slow
 def test_color_science_loads_only_when_needed_and_leaves_no_trace(saved):
     stated = saved(cgats(f"{titles()} LAB_L LAB_A LAB_B", lines(SPECTRA, LAB), 'ILLUMINANT "D50"'), "lab.txt")
     saved(FORMS["SPEC_{}"], "lab.txt.spectral")

@@ -75,6 +75,7 @@ def any_readings(draw):
 
 @SUFFIXES
 @given(any_readings())
+@pytest.mark.slow
 def test_all_of_readings_comes_back(suffix, original):
     assert_same_readings(parse_readings(original.to_bytes(suffix), "x"), original)
 

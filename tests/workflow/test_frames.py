@@ -39,6 +39,7 @@ def patch_lab(path, shot):
 
 
 @pytest.mark.parametrize("with_model", [False, True])
+@pytest.mark.slow
 def test_each_frame_is_corrected_by_its_own_chart(shoot, tmp_path, with_model):
     folder, shot = shoot
     model = tr.fit(chart_readings(LAYOUT, STEADY)) if with_model else None
@@ -89,6 +90,7 @@ def codes(batch):
     return [warning.code for warning in batch.corrections[0].warnings]
 
 
+@pytest.mark.slow
 def test_uneven_light_is_named_unless_a_flat_field_takes_it_out(shoot, tmp_path):
     folder, shot = shoot
     light = np.broadcast_to(np.linspace(0.7, 1, shot.pixels.shape[1])[:, None], shot.pixels.shape)

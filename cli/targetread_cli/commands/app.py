@@ -32,6 +32,7 @@ def run(
     \b
     Example:
       targetread app
+      targetread app "press room" --no-browser
     """
     from targetread_app.launch import start
 

@@ -48,6 +48,7 @@ def test_the_held_out_figure_is_what_unseen_patches_get():
     assert model.warnings == ()
 
 
+@pytest.mark.slow
 def test_with_few_patches_none_has_a_part_in_its_own_prediction():
     readings = noisy(chart()).select(np.arange(10, 24))
     xyz = readings.xyz.copy()
@@ -74,6 +75,7 @@ def test_a_few_bad_patches_are_named_and_do_not_bend_the_model():
     assert said(model, "3 patches fit far worse")
 
 
+@pytest.mark.slow
 def test_uneven_light_is_reported_and_kept_out_of_the_model():
     even = chart("it8").select(np.arange(0, 260, 2))
     uneven = lit_from_the_side(even, simulator.SCANNER, np.log(1.2))

@@ -100,6 +100,7 @@ def test_auto_takes_a_root_polynomial_when_it_is_better():
     assert tr.fit(readings).held_out.mean_de00 < 0.5 * tr.fit(readings, "matrix").held_out.mean_de00
 
 
+@pytest.mark.slow
 def test_flare_belongs_to_the_chart_shot():
     clear = raw_chart()
     model = tr.fit(raw_chart(flare=0.02))
@@ -108,6 +109,7 @@ def test_flare_belongs_to_the_chart_shot():
     assert said(model, "Flare lifts the dark patches, by 2.")
 
 
+@pytest.mark.slow
 def test_so_does_uneven_light():
     even = raw_chart("colorchecker-sg")
     model = tr.fit(lit_from_the_side(even, simulator.CAMERA, 0.25))
@@ -115,6 +117,7 @@ def test_so_does_uneven_light():
     assert said(model, "The light seems to vary")
 
 
+@pytest.mark.slow
 def test_fixed_light_lifts_the_restriction():
     readings = raw_chart(flare=0.02)
     model = tr.fit(readings, fixed_light=True)

@@ -29,6 +29,7 @@ def on_cream():
     return make_sheets.press(artwork(), CREAM, black_y=4)
 
 
+@pytest.mark.slow
 def test_a_good_sheet_on_tinted_paper_passes_and_its_paper_is_reported():
     result = against_artwork()(scanned(on_cream()))
     assert (result.verdict, result.against, result.cast.name) == ("pass", "artwork", "none")
@@ -47,6 +48,7 @@ def test_a_black_too_weak_for_any_press_is_not_allowed_for():
     assert against_artwork()(scanned(make_sheets.press(artwork(), black_y=14))).verdict == "fail"
 
 
+@pytest.mark.slow
 def test_a_vivid_color_may_be_dull_but_not_blotched_or_missing():
     page = artwork().copy()
     page[40:150, 40:250] = [0, 255, 0]
@@ -69,6 +71,7 @@ def test_artwork_without_bare_paper_says_so():
     assert any("no paper bare" in warning for warning in result.warnings)
 
 
+@pytest.mark.slow
 def test_artwork_goes_through_its_own_profile_and_never_the_scanners(tmp_path):
     wide = np.rint(255 * RGB_SPACES["prophoto"].from_xyz(SRGB.to_xyz(artwork() / 255))).astype(np.uint8)
     for name in ("srgb", "prophoto"):
@@ -78,6 +81,7 @@ def test_artwork_goes_through_its_own_profile_and_never_the_scanners(tmp_path):
     assert tr.inspect_print(sample, tagged(wide), master_profile=tmp_path / "prophoto").verdict == "pass"
 
 
+@pytest.mark.slow
 def test_a_scanner_that_clips_the_paper_does_not_make_the_master_artwork():
     master, sample = (
         tagged(np.clip(1.12 * scanned(good_print(), seed=n).pixels, 0, 255).astype(np.uint8)) for n in (0, 1)
@@ -96,6 +100,7 @@ def test_cmyk_is_converted_as_its_profile_says():
     assert xyz_to_lab(cmyk_to_xyz(inks, press_profile(), "")) == pytest.approx(press_lab(inks), abs=1.0)
 
 
+@pytest.mark.slow
 def test_cmyk_artwork_needs_a_cmyk_profile(tmp_path):
     bare, with_profile, profile = tmp_path / "bare.tif", tmp_path / "tagged.tif", tmp_path / "press.icc"
     tifffile.imwrite(bare, separation(), photometric="separated")
@@ -126,6 +131,7 @@ def booklet(tmp_path, monkeypatch):
     return tmp_path / "böoklet.pdf"
 
 
+@pytest.mark.slow
 def test_a_pdf_page_is_a_master(booklet):
     result = tr.inspect_print(scanned(good_print()), booklet, master_page=2)
     assert (result.verdict, result.against) == ("pass", "artwork")

@@ -9,6 +9,7 @@ from targetread.prints.master.plates import Press
 from targetread.prints.verdict.reasons import ink_advice
 
 
+@pytest.mark.slow
 def test_the_first_words_name_the_ink_and_its_zones(against_tea):
     """The sheet is 144 mm wide, so it has four zones and each label lies in two."""
     result = against_tea(scanned_wide(sheet_of(printed(), printed(inks=(0.8, 1, 1, 1, 1))), 181))

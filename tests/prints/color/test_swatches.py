@@ -23,6 +23,7 @@ def limits_with(tmp_path, **tolerances):
     return tmp_path / "own.toml"
 
 
+@pytest.mark.slow
 def test_a_16_point_logo_counts_and_every_color_is_reported(against_tea):
     result = against_tea(one(printed(spot_shift=(-7, 0, 0))))
     logo, *others = result.colors
@@ -58,6 +59,7 @@ def test_one_logo_is_not_lost_in_the_pool_of_a_whole_sheet():
     assert re.search(r"near x 4\d\d, y 1\d\d", result.reason)
 
 
+@pytest.mark.slow
 def test_a_named_color_has_its_own_tolerance(tea_pdf, tmp_path):
     limits = limits_with(tmp_path, **{"harbour blue": 1, "M45": 9, "Harbor Blue": 1})
     inspect, plates = judge_against(tea_pdf, limits=limits), label_plates(TEA, LABEL_DPI).copy()

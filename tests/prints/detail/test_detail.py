@@ -55,6 +55,7 @@ def inspect(pdf):
     return judge_against(pdf)
 
 
+@pytest.mark.slow
 def test_a_sound_label_passes_with_dust_and_names_no_ink(inspect):
     result = inspect(scan(dotted(plates(), 27, 15, 0.35, BLACK)))
     assert (result.verdict, result.headline, result.faults, result.advice) == ("pass", "1 copy within limits.", (), "")

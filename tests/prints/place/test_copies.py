@@ -17,6 +17,7 @@ ELL = Design(
 )
 
 
+@pytest.mark.slow
 def test_every_copy_is_judged_however_it_is_turned_and_the_bad_one_is_named(against_tea):
     labels = [printed(), printed(inks=(1, 0, 1, 1, 1)), printed(spot_shift=(-7, 0, 0))]
     lab = impose(labels, [(38, 50, 0), (106, 50, 90), (188, 50, 205)], (238, 100), LABEL_DPI)

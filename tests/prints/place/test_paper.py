@@ -15,6 +15,7 @@ def photographed(pixels):
     return tagged(np.rint(255 * SRGB.curve.encode(SRGB.curve.decode(pixels / 255) * light)).astype(np.uint8))
 
 
+@pytest.mark.slow
 def test_a_photo_is_judged_by_its_paper():
     inspect = judge_against(scanned(good_print(), -0.4, seed=0), by_paper=True)
     photo = photographed(scanned(good_print()).pixels)
@@ -34,6 +35,7 @@ def test_too_little_bare_paper_is_said(part):
         assert "little of its paper is bare" in result.reason
 
 
+@pytest.mark.slow
 def test_a_flat_field_evens_out_both_scans():
     sheets = [photographed(scanned(lab, 0).pixels) for lab in (good_print(), good_print()[::-1, ::-1])]
     card = photographed(np.full_like(sheets[0].pixels, 230))

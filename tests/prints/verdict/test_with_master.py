@@ -45,6 +45,7 @@ REPEATS = {
 
 
 @pytest.mark.parametrize("way", REPEATS)
+@pytest.mark.slow
 def test_a_repeat_scan_passes(way):
     result = against_scan()(REPEATS[way]())
     assert (result.verdict, result.against, result.faults) == ("pass", "scan", ())
@@ -132,6 +133,7 @@ def test_another_job_with_the_same_picture_elsewhere_is_unjudged():
     assert "much of it lies outside" in against_scan()(scanned(other)).reason
 
 
+@pytest.mark.slow
 def test_other_words_in_the_same_ink_do_not_pass():
     words = ("Tickets are sold out for this year, we regret.", "Join the waiting list by post or at the town hall")
     other = make_sheets.press(make_sheets.draw_page(100, (*words, "and we shall write if any of them come back.")))
@@ -140,6 +142,7 @@ def test_other_words_in_the_same_ink_do_not_pass():
     assert all(110 < fault.place_mm[1] < 140 for fault in result.faults) and result.faults
 
 
+@pytest.mark.slow
 def test_a_sheet_of_repeated_labels_is_not_placed_one_label_off():
     labels = np.tile(cv2.resize(good_print(), (132, 93), interpolation=cv2.INTER_AREA), (4, 4, 1))
     result = judge_against(scanned(labels, 0, seed=0))(tagged(scanned(labels, 2).pixels[:, :-60]))
@@ -154,6 +157,7 @@ def test_a_design_of_two_plain_shapes_registers_by_its_outline():
     assert tr.inspect_print(scanned(page, 200), scanned(page, 0, seed=0)).verdict == "pass"
 
 
+@pytest.mark.slow
 def test_a_screen_is_averaged_in_linear_light():
     """The master has no screen. Averaging the encoded values would make the sample about 2 L* too dark."""
     lab = good_print(300)[500:1100, 300:1200]

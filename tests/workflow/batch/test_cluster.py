@@ -13,6 +13,7 @@ import targetread as tr
 from support.images import REVERSING, assert_reversed, noise, save_tiff
 
 
+@pytest.mark.slow
 def test_a_batch_outlives_a_worker_that_is_killed_in_mid_file(tmp_path):
     pixels, out, killed = noise((500, 600, 3)), tmp_path / "out", []
     names = [save_tiff(tmp_path / "in" / f"{number}.tif", pixels).name for number in range(10)]
