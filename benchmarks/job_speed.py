@@ -86,7 +86,8 @@ def time_report(folder: Path) -> None:
     pictures = [job.pictures(entry.number) for entry in judged]
     for number in range(len(judged), LOGGED_ENTRIES):
         which = int(chance.random() < FAILING_SHARE)
-        record = judged[which].to_record() | {"file": f"{number}.tif"}
+        record = judged[which].to_record()
+        record["file"] = f"{number}.tif"
         for check in record["checks"]:
             check["value"] *= chance.uniform(0.9, 1.1)
         log.add(Identity(record["file"], "", "", 0, 1), 1, record, pictures[which], ())

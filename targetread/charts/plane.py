@@ -40,7 +40,7 @@ class Plane:
         # A slant moves a point by the square of its radius, and the plain scale and shift take up half of that.
         slant_error = 2 * (PLACE_ERROR_PX + PLACE_ERROR_SHARE * radii.max()) / np.linalg.norm(radii**2)
         if slanted:
-            matrix = cv2.findHomography(pixels, mm)[0]
+            matrix: Floats = np.asarray(cv2.findHomography(pixels, mm)[0], float)
             matrix /= matrix[2] @ [*middle, 1]
             if np.hypot(*matrix[2, :2]) > MIN_SLANT_ERRORS * slant_error:
                 return cls(matrix, middle, slant_error)

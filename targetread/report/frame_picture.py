@@ -34,7 +34,7 @@ def small_size(image: Image) -> tuple[int, int]:
 def _shrunk(values: Pixels, size: tuple[int, int]) -> Floats:
     step = max(1, max(values.shape[:2]) // (_OVERSAMPLING * LONGEST_SIDE_PX))
     some = np.nan_to_num(values[step // 2 :: step, step // 2 :: step].astype(np.float32), posinf=0, neginf=0)
-    return cv2.resize(some, size, interpolation=cv2.INTER_AREA)
+    return np.asarray(cv2.resize(some, size, interpolation=cv2.INTER_AREA), np.float32)
 
 
 def _in_srgb(rgb: Floats, model: Model) -> Pixels:

@@ -19,7 +19,7 @@ from .verification import capture_details
 
 MAX_LISTED = 200
 """In a longer job only the latest so many entries that did not pass, or were decided on, are listed."""
-MAX_FULL_BYTES = 10 << 20
+MAX_FULL_BYTES = 8 << 20
 """Failures are shown in full, the latest first, until their pictures take this much. The page can then be mailed."""
 MAX_FULL = 50
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
+from typing import Any
 
 Triple = tuple[int, ...]
 
@@ -135,8 +136,9 @@ def find_columns(fields: Sequence[str]) -> Columns:
         for i, (first, second) in enumerate(pairwise(map(bare, fields)))
         if first == "SPECTRALNM" and second in ("SPECTRALDEC", "SPECTRALPCT")
     ]
+    by_space: dict[str, Any] = {space: tuple(triples[space]) for space in _SPACES}
     columns = Columns(
-        **{space: tuple(triples[space]) for space in _SPACES},
+        **by_space,
         bands=tuple(bands) if len(bands) >= FEWEST_BANDS else (),
         band_pairs=tuple(pairs) if len(pairs) >= FEWEST_BANDS else (),
     )

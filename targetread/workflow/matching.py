@@ -8,7 +8,7 @@ from pathlib import PurePath
 import numpy as np
 
 from ..charts.choice import ChartChoice, choose_chart
-from ..errors import InputError
+from ..errors import InputError, UsageError
 from ..files import FilePath
 from ..images.image import Image, require_rgb
 from ..images.load import ImageSource, is_image
@@ -31,9 +31,9 @@ def choose_chart_or_match(
     """As `choose_chart`, and `reference` may be a capture. `model` gives the colours of one that is RAW."""
     if isinstance(reference, Readings):
         return _matching(chart, edition, _seen_in_readings(reference, model))
-    in_memory = isinstance(reference, Image) or (isinstance(reference, np.ndarray) and reference.ndim == 3)
-    if in_memory or (isinstance(reference, str | os.PathLike) and is_image(reference)):
-        assert not isinstance(reference, Reference | None)
+    if isinstance(reference, np.ndarray) and reference.ndim != 3:
+        raise UsageError("", "the reference is an array, and no picture", "Give a Reference, its file, or an image")
+    if isinstance(reference, Image | np.ndarray) or (isinstance(reference, str | os.PathLike) and is_image(reference)):
         image = require_rgb(Device(model).load(reference))
         return _matching(chart, edition, _seen_in_image(image, choose_chart(chart, None, edition), model))
     saved = _saved_readings(reference)
