@@ -104,6 +104,7 @@ def test_a_command_has_every_option_that_it_can_advise(command):
     assert sorted({pair for pair in advice_of(command) if console.flag_for(pair[0]) not in flags}) == []
 
 
+@pytest.mark.slow
 def test_the_search_reaches_the_librarys_advice():
     assert {"master", "same_material", "flat"} <= {keyword for keyword, _ in advice_of("inspect")}
 

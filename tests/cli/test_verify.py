@@ -55,6 +55,7 @@ def test_a_folder_is_in_the_order_of_its_numbers_and_the_advice_can_be_followed(
     assert "--corners" in outcome.stderr
 
 
+@pytest.mark.slow
 def test_only_reading_says_that_the_embedded_profile_was_not_applied(samples, model, tmp_path):
     finished = tmp_path / "finished.tif"
     tr.correct_file(tr.load_model(model), samples / "scan.tif", finished, space="prophoto")
@@ -64,6 +65,7 @@ def test_only_reading_says_that_the_embedded_profile_was_not_applied(samples, mo
     assert "was not applied" in " ".join(tr.read_chart(finished, samples / "reference.it8").warnings)
 
 
+@pytest.mark.slow
 def test_a_warning_for_many_captures_is_said_once_with_the_count(cli, samples, tmp_path):
     copies = [shutil.copy(samples / "scan.tif", tmp_path / f"{name}.tif") for name in "ab"]
     outcome = cli("verify", *copies, samples / "reference.it8", "--limits", "print", "--report", tmp_path / "run.html")

@@ -50,6 +50,7 @@ def layout(page):
     cut=st.sampled_from([{"rowsperstrip": 1}, {"rowsperstrip": 21}, {"rowsperstrip": 99}, {"tile": (16, 32)}]),
     switches=st.tuples(*[st.booleans()] * 4),
 )
+@pytest.mark.slow
 def test_a_tiff_keeps_its_layout(folder, compression, shape, dtype, cut, switches):
     pixels, (planar, big_endian, big, predictor) = noise(shape, dtype), switches
     save_tiff(

@@ -22,6 +22,7 @@ COMMON = ["it8", "colorchecker24", "colorchecker-sg", "spydercheckr24", "spyderc
     [(name, view) for name in COMMON for view in VIEWS]
     + [(name, VIEWS[1]) for name in builtin_names() if name not in COMMON and not builtin_layout(name).is_strip],
 )
+@pytest.mark.slow
 def test_each_chart_is_found_however_it_lies(name, view):
     made = shot(name, 26 if len(builtin_layout(name).ids) < 300 else 13, **view)
     readings = tr.read_chart(made.pixels)
@@ -56,6 +57,7 @@ def test_a_small_chart_is_found_among_stronger_grids():
     assert np.abs(tr.read_chart(scene).centers - made.centers - [300, 600]).max() < 1.5
 
 
+@pytest.mark.slow
 def test_a_slide_is_found_on_a_whole_scanner_bed():
     made = shot("it8", 14, degrees=2)
     bed = np.full((1000, 5300, 3), 20, dtype=np.uint8)

@@ -24,6 +24,7 @@ def tiles(colors, side=30, gap=5):
     ],
     ids=["24-other-colours", "140-other-colours", "chessboard", "black", "one-pixel", "sliver"],
 )
+@pytest.mark.slow
 def test_what_is_no_chart_is_refused(picture):
     with pytest.raises(tr.ChartNotFoundError, match="`corners`"):
         tr.read_chart(picture)
@@ -52,6 +53,7 @@ def at(made, *names):
     ("names", "outward_px"),
     [(("A1", "A22", "L22", "L1"), 0), (("L22", "A1", "A22", "L1"), 13), (("A1", "A22", "GS23", "GS0"), 0)],
 )
+@pytest.mark.slow
 def test_corners_may_be_centres_or_outer_corners_in_any_order(names, outward_px):
     made = shot("it8")
     corners = at(made, *names)

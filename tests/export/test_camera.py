@@ -72,6 +72,7 @@ def two_lights(tmp_path_factory):
 
 
 @pytest.mark.parametrize("kelvin", [2856, 6500])
+@pytest.mark.slow
 def test_rawtherapee_renders_each_lights_model(two_lights, kelvin):
     rgb = readings(kelvin).rgb
     gaps = misses(developed(two_lights, rgb, kelvin), lit(kelvin).to_xyz(rgb))
@@ -146,6 +147,7 @@ def test_what_adobe_applies_again_is_left_out_of_the_matrices(two_lights, tmp_pa
         assert signed == signature
 
 
+@pytest.mark.slow
 def test_a_pair_must_be_one_camera_under_two_lights(tmp_path):
     other = replace(lit(2856), capture=replace(lit(2856).capture, device="NIKON D700", settings={}))
     with pytest.raises(tr.InputError, match=r"different cameras \(targetread Simulated camera and Nikon D700\)"):

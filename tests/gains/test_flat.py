@@ -91,6 +91,7 @@ def shots(tmp_path_factory):
     return {name: save_tiff(folder / f"{name}.tif", codes(values)) for name, values in images.items()}
 
 
+@pytest.mark.slow
 def test_a_model_made_with_a_flat_gives_the_evenly_lit_picture_and_misses_the_flat(cli, shots, tmp_path):
     tr.fit(tr.read_chart(shots["even"]), "TB3").save(tmp_path / "even.json")
     tr.read_chart(shots["uneven"], flat=shots["card"], output=tmp_path / "uneven.ti3")

@@ -58,6 +58,7 @@ def letter():
     return make_surround.page_sheet("letter")
 
 
+@pytest.mark.slow
 def test_the_page_gives_the_simulators_strength_and_radius(made, table):
     surround, white = made.model.capture.surround, table.xyz[:, 1].max() / 100
     assert surround.radius_mm == pytest.approx(6, abs=0.4)
@@ -143,12 +144,14 @@ def test_a_ruling_counts_by_its_mean_light_whatever_its_period(period):
     assert coarse_light(frame_of(image), [2.2] * 3, 24 * 25.4 / 600)[0].mean() == pytest.approx(0.5, abs=0.03)
 
 
+@pytest.mark.slow
 def test_a_scanner_without_one_gets_none_and_is_told_so(table, letter):
     pixels = simulator.capture(letter, simulator.frame(letter.bounds, 2, degrees=3), WITHOUT, falloff=0.1, dust=60)
     readings = with_surround(table, Image(pixels, 65535, dpi=50.8))
     assert (readings.capture.surround, codes(readings.warnings)) == (None, ["no-surround"])
 
 
+@pytest.mark.slow
 def test_a_tilted_dusty_page_under_an_uneven_lamp_and_a_grey_lid_gives_the_same(table, letter):
     view = simulator.frame(letter.bounds, 2, degrees=94)
     pixels = simulator.capture(letter, view, simulator.FLATBED, background=0.3, falloff=0.1, dust=60, dpi=50.8)
@@ -197,6 +200,7 @@ def test_slides_are_left_alone(table, page, material, slide):
     assert (readings.capture.surround is None, "surround-of-slide" in codes(readings.warnings)) == (slide, slide)
 
 
+@pytest.mark.slow
 def test_a_shuffled_chart_shows_it_without_the_page_and_an_it8_does_not(tmp_path, samples):
     files = tr.make_chart(tmp_path / "chart", colors=200, patch_mm=8)
     (layout,) = find_layouts(files.layout, None)

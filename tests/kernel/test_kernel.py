@@ -37,6 +37,7 @@ def assert_follows(model, pixels=COLORS, space="srgb", mean=0.03, worst=0.5):
 @pytest.mark.parametrize(
     "method", ["auto", "TA11", "TB20", "TD3", "TE20", "HC3-38", "LL11.3-twice", "root-polynomial-2"]
 )
+@pytest.mark.slow
 def test_the_kernel_follows_the_exact_evaluator(readings, method):
     model = tr.fit(readings, method)
     assert_follows(model)
@@ -63,6 +64,7 @@ def test_the_power_holds_in_every_octave_and_stays_white_beyond_them():
 
 
 @pytest.mark.parametrize("interpolation", ["tetrahedral", "prism"])
+@pytest.mark.slow
 def test_an_uneven_grid_is_followed_and_reaches_on_outward(interpolation):
     levels = np.array([0.1, 0.3, 0.9]), np.array([0, 0.2, 0.5, 1]), np.array([0, 0.45, 0.8])
     nodes = xyz_to_lab(SRGB.to_xyz(np.stack(np.meshgrid(*levels, indexing="ij"), axis=-1)))

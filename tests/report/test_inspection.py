@@ -24,6 +24,7 @@ def titles(page):
     return page.locator("figcaption strong").all_inner_texts()
 
 
+@pytest.mark.slow
 def test_one_sheet(show, failed, tmp_path):  # noqa: F811
     write_report(failed, tmp_path / "sheet.html")
     page = show(tmp_path / "sheet.html")

@@ -39,6 +39,7 @@ def readings(samples):
     )
 
 
+@pytest.mark.slow
 def test_the_page_in_a_browser_and_on_paper(tmp_path, show, readings):  # noqa: F811
     model = tr.fit(readings, "TB20")
     text = page_of(model, readings, {"1": photo(np.zeros((900, 3200, 3), np.uint8))})

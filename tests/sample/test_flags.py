@@ -18,6 +18,7 @@ def said(readings, *words):
 
 
 @pytest.mark.parametrize("name", [name for name in builtin_names() if len(builtin_layout(name).ids) < 300])
+@pytest.mark.slow
 def test_a_good_capture_has_no_flags_and_no_warnings(name):
     made = shot(name, degrees=2)
     readings = tr.read_chart(made.pixels, reference_of(made), chart=name)
@@ -45,6 +46,7 @@ def test_clipping_at_12_or_14_bits_within_16(top, light):
     assert {*names[over > 1.01]} <= flagged(readings, "clipped") <= {*names[over > 0.98]}
 
 
+@pytest.mark.slow
 def test_glare_cover_and_dirt_are_told_apart(tmp_path):
     made = painted(shot("it8"), ["C3"], [0.65, 0.65, 0.65], 13)
     made = painted(made, ["F10"], [0.3, 0.15, 0.1], 13)
@@ -71,6 +73,7 @@ def test_too_few_pixels_are_flagged():
     assert len(flagged(readings, "small")) == 24 and said(readings, "Capture the chart larger")
 
 
+@pytest.mark.slow
 def test_uneven_light_is_named_and_a_flat_field_divides_it_out():
     made = shot("colorchecker-sg", device=simulator.CAMERA, falloff=0.35)
     assert said(tr.read_chart(made.pixels, reference_of(made)), "brighter toward the left")

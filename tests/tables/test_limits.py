@@ -35,6 +35,7 @@ PAST_A_LIMIT = {
 
 
 @pytest.mark.parametrize("limit", PAST_A_LIMIT)
+@pytest.mark.slow
 def test_past_a_limit(reference, limit):
     with pytest.raises(tr.InputError, match=f"limit of .*{limit}"):
         reference(PAST_A_LIMIT[limit]())

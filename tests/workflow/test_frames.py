@@ -60,6 +60,7 @@ def test_each_frame_is_corrected_by_its_own_chart(shoot, tmp_path, with_model):
     assert again.table.read_text("utf-8-sig") == table
 
 
+@pytest.mark.slow
 def test_raw_frames_and_the_charts_white(shoot, tmp_path):
     folder, _ = shoot
     shot = render(LAYOUT, place(LAYOUT, 40), CAMERA)
@@ -104,6 +105,7 @@ def test_uneven_light_is_named_unless_a_flat_field_takes_it_out(shoot, tmp_path)
     assert deltaE_ciede2000(patch_lab(tmp_path / "out/a.tif", shot), xyz_to_lab(shot.xyz)).mean() < 1.2
 
 
+@pytest.mark.slow
 def test_the_method_and_the_largest_error_can_be_chosen(shoot, tmp_path):
     folder, shot = shoot
     assert not corrected(tmp_path, shot.pixels, folder, max_error=2).failures
@@ -130,12 +132,14 @@ def test_a_correction_that_blows_the_frame_out_is_named_with_its_cause(shoot, tm
     assert warning.fields["share"] > 0.45
 
 
+@pytest.mark.slow
 def test_shadows_that_the_charts_flare_takes_to_black_are_named(shoot, tmp_path):
     folder, shot = shoot
     veiled = replace(shot, pixels=(65535 * ((shot.pixels / 65535) ** 2.2 + 0.05) ** (1 / 2.2)).astype(np.uint16))
     assert codes(corrected(tmp_path, under_a_sky(veiled, 7000), folder)) == ["crushed-blacks"]
 
 
+@pytest.mark.slow
 def test_a_blown_sky_stays_white_under_a_cast_and_is_not_blamed_on_the_correction(shoot, tmp_path):
     folder, shot = shoot
     pixels = (under_a_sky(shot, 65535) >> 8).astype(np.uint8)

@@ -85,6 +85,7 @@ def test_each_chart_divides_a_flat_field_out_once():
     assert result.regions[0].lab == pytest.approx(classic[3, 1], abs=1)
 
 
+@pytest.mark.slow
 def test_each_chart_takes_out_the_devices_colours(samples):
     scan = samples / "scan.tif"
     readings = tr.read_chart(scan, samples / "reference.it8")

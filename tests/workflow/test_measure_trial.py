@@ -105,6 +105,7 @@ def test_transparent_pixels_are_left_out():
 
 
 @pytest.mark.parametrize("with_flat", [False, True])
+@pytest.mark.slow
 def test_large_regions_give_the_figures_of_each_pixel_taken_alone(monkeypatch, with_flat):
     pixels = noise((300, 400, 3)) // 2 + 9000
     mask = (noise((300, 400), np.uint8) // 100) * (np.arange(400) > 50)

@@ -53,12 +53,14 @@ def test_noise_is_the_deviation_of_lightness_and_dust_is_not_noise():
     assert (result.verdict, result.grade) == ("pass", "3 stars")
 
 
+@pytest.mark.slow
 def test_a_flat_field_evens_the_light():
     light = np.linspace(0.88, 1, 320)[:, None] * np.ones((240, 1, 3))
     pixels = capture() / 65535 * light / light.mean()
     assert value(verified(pixels), "tone") > 1.5 > 0.5 > value(verified(pixels, flat=0.8 * light), "tone")
 
 
+@pytest.mark.slow
 def test_a_models_surround_is_taken_out():
     """In this scanner each spot is lit by its neighbours too, over a radius of 6 mm, or 30 pixels."""
     light, usual = SRGB.curve.decode(capture() / 65535), 0.2
@@ -79,6 +81,7 @@ def test_a_greyscale_master_is_graded_on_its_greys():
     assert result.audit.depth == "16-bit greyscale"
 
 
+@pytest.mark.slow
 def test_a_run_keeps_its_record_and_plots_drift_by_date(cli, tmp_path):
     for name, date in (("a", "2026:03:20 10:00:00"), ("b", "2026:01:05 09:30:00")):
         tags = [(272, "s", 0, "Flatbed <9>", True)]

@@ -63,6 +63,7 @@ def failed(result):
         ({"red_shift": 0.7}, "iso-19264", set()),
     ],
 )
+@pytest.mark.slow
 def test_edges_beside_a_chart_are_judged_by_each_standard(optics, limits, due):
     result = verified(with_square(**optics), chart=CLASSIC, corners=CORNERS, limits=limits)
     assert (failed(result), len(result.edges)) == (due, 4)

@@ -35,6 +35,7 @@ def fit_only(readings):
     return tr.fit(readings, test=readings.select(np.array([0])))
 
 
+@pytest.mark.slow
 def test_it_beats_the_best_polynomial_on_unseen_patches():
     fitted, rest = halves()
     polynomial = min(error(tr.fit(fitted, f"T{kind}20"), rest) for kind in "ABCDE")
@@ -58,6 +59,7 @@ def test_with_few_patches_none_has_a_part_in_its_own_prediction():
     assert not np.allclose(first, second)
 
 
+@pytest.mark.slow
 def test_a_chart_without_greys_still_gives_the_greys():
     readings = chart()
     model = fit_only(readings.select(np.arange(18)))
@@ -65,6 +67,7 @@ def test_a_chart_without_greys_still_gives_the_greys():
     assert error(model, readings.select(np.arange(18, 24))) < 3  # white and black lie beyond every patch
 
 
+@pytest.mark.slow
 def test_a_few_bad_patches_are_named_and_do_not_bend_the_model():
     fitted, rest = halves()
     rgb = fitted.rgb.copy()
@@ -91,6 +94,7 @@ def test_on_a_small_chart_an_odd_tone_curve_is_not_taken_for_uneven_light():
     assert auto.fit_blend(replace(readings, warnings=(tr.Notice("uneven-light", "Seen."),))).log_light.any()
 
 
+@pytest.mark.slow
 def test_a_clipped_channel_does_not_spoil_the_other_colors():
     readings = chart("it8", replace(simulator.SCANNER, gains=(1.7, 0.93, 0.84)))
     fitted, rest = readings.select(np.s_[::2]), readings.select(np.s_[1::2])
@@ -102,6 +106,7 @@ def test_a_clipped_channel_does_not_spoil_the_other_colors():
 
 
 @pytest.mark.parametrize(("gamma", "gain"), [(2.2, 0.25), (1.0, 0.08)])
+@pytest.mark.slow
 def test_greys_rise_smoothly_and_stay_neutral_from_black_to_full_scale(gamma, gain):
     device = replace(simulator.SCANNER, gains=(gain,) * 3, gammas=(gamma,) * 3)
     readings = chart("it8", device).select(np.s_[::2])
@@ -120,6 +125,7 @@ def test_greys_rise_smoothly_and_stay_neutral_from_black_to_full_scale(gamma, ga
     assert error(model, readings) < 0.4  # though the chart fills a small part of the range
 
 
+@pytest.mark.slow
 def test_a_correction_that_would_fold_is_mended():
     rgb = np.random.default_rng(0).uniform(0.1, 0.9, (130, 3))
     turned = rgb.copy()
@@ -141,6 +147,7 @@ def test_far_from_the_chart_the_base_takes_over():
     assert np.linalg.norm(baked - simple) < 0.25 * np.linalg.norm(blend.to_lab(blue) - simple)
 
 
+@pytest.mark.slow
 def test_a_device_that_breaks_the_physics_is_followed_and_its_blacks_stay_neutral(monkeypatch):
     """Its software boosts the saturation and pushes red below zero in the shadows."""
     readings = chart("it8")

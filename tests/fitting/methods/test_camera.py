@@ -85,6 +85,7 @@ def test_a_clipped_white_is_not_the_one_to_preserve():
 
 
 @pytest.mark.parametrize("name", ["colorchecker24", "colorchecker-sg"])
+@pytest.mark.slow
 def test_auto_keeps_the_chromaticity_of_raw_at_two_stops_either_way(name):
     readings = raw_chart(name)
     model = tr.fit(readings)

@@ -27,12 +27,14 @@ def shot(kind):
 
 
 @pytest.mark.parametrize("kind", ["raw", "jpeg"])
+@pytest.mark.slow
 def test_other_colours_are_better_than_by_the_stiff_fit(kind):
     own, others, model = shot(kind)
     assert model.method == "in-frame"
     assert error(model, others) < 0.9 * error(fit_frame(own, method="steady")[0], others)
 
 
+@pytest.mark.slow
 def test_flare_is_taken_out_of_the_frame_and_kept_out_of_a_profile():
     own, others, model = shot("raw")
     profile, clear = tr.fit(own), raw_chart("colorchecker-sg")

@@ -45,6 +45,7 @@ def error_off_the_chart(fitted):
     return de00(fitted.to_lab(others.rgb), others.lab).mean()
 
 
+@pytest.mark.slow
 def test_it_beats_the_plain_fits_off_the_chart():
     plain = min(error_off_the_chart(tr.fit(classic(), name, test=classic())) for name in ("TB3", "matrix"))
     assert error_off_the_chart(model()) < 0.9 * plain

@@ -53,6 +53,7 @@ def test_a_maker_note_that_reaches_beyond_its_length_survives_every_format(tmp_p
         assert tags["MakerNotes:CameraType"] == "Camera type"
 
 
+@pytest.mark.slow
 def test_thumbnails_get_the_new_colors_unless_the_profile_is_only_assigned(tmp_path):
     (tmp_path / "small.jpg").write_bytes(jpeg(size=(32, 24)))
     (tmp_path / "tagged.jpg").write_bytes(jpeg())

@@ -124,6 +124,7 @@ def test_a_broken_gain_map_is_refused(tmp_path):
 
 @settings(max_examples=150)
 @given(st.lists(st.tuples(st.integers(0, len(BAYER_MAPS[3]) - 1), st.integers(0, 255)), min_size=1, max_size=4))
+@pytest.mark.slow
 def test_damaged_opcodes_are_applied_or_refused(changes):
     data, linear = bytearray(BAYER_MAPS[3]), np.ones((HEIGHT, WIDTH, 1), np.float32)
     for place, byte in changes:

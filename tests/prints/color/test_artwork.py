@@ -38,12 +38,14 @@ def test_a_good_sheet_on_tinted_paper_passes_and_its_paper_is_reported():
     assert any("far from white" in warning for warning in result.warnings)
 
 
+@pytest.mark.slow
 def test_a_cast_on_tinted_paper_still_fails():
     result = against_artwork()(scanned(make_sheets.with_cast(on_cream(), (0, -4, 0))))
     assert result.verdict == "fail"
     assert result.casts["midtones"].da == pytest.approx(-3.7, abs=0.8)  # a little is taken for the tint of the black
 
 
+@pytest.mark.slow
 def test_a_black_too_weak_for_any_press_is_not_allowed_for():
     assert against_artwork()(scanned(make_sheets.press(artwork(), black_y=14))).verdict == "fail"
 
@@ -62,6 +64,7 @@ def test_a_vivid_color_may_be_dull_but_not_blotched_or_missing():
     assert inspect(scanned(printed)).verdict == "fail"
 
 
+@pytest.mark.slow
 def test_artwork_without_bare_paper_says_so():
     inside = np.s_[30:235, 30:500]
     result = tr.inspect_print(
@@ -159,6 +162,7 @@ def test_artwork_without_a_black_allows_for_the_presss_and_says_so():
     assert inspect(scanned(make_sheets.with_cast(on_cream()[:, 250:300], (-8, 0, 0)))).verdict == "fail"
 
 
+@pytest.mark.slow
 def test_a_limit_on_the_paper_is_not_dropped_without_a_word():
     result = judge_against(tagged(artwork()), limits="iso-12647-7")(scanned(good_print()))
     assert any(warning.startswith("Not checked") and "paper" in warning for warning in result.warnings)

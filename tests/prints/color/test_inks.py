@@ -19,6 +19,7 @@ def test_the_first_words_name_the_ink_and_its_zones(against_tea):
     assert (changes[1], changes[3]) == pytest.approx((0, -20), abs=2)
 
 
+@pytest.mark.slow
 def test_dot_gain_is_told_from_a_heavy_solid(against_tea):
     plates = label_plates(TEA, LABEL_DPI).copy()
     plates[..., 1] += 0.4 * plates[..., 1] * (1 - plates[..., 1])
@@ -30,6 +31,7 @@ def test_dot_gain_is_told_from_a_heavy_solid(against_tea):
     assert result.advice.endswith("most in the midtones.")
 
 
+@pytest.mark.slow
 def test_a_knockout_in_place_of_an_overprint_fails_and_is_not_blamed_on_an_ink(against_tea):
     plates = label_plates(TEA, LABEL_DPI).copy()
     plates[plates[..., 2] == 1, :2] = 0

@@ -36,6 +36,7 @@ def scan_of(medium, cast=(0, 0, 0)):
     return tr.Image(SCANNER.respond(spectra).astype(np.float32)[PAGE], 1, "scan", ARTWORK.dpi)
 
 
+@pytest.mark.slow
 def test_a_photographic_model_leaves_a_good_inkjet_print_open_and_one_from_the_process_passes_it():
     doubtful = tr.inspect_print(scan_of(INKJET), ARTWORK, model=model_from(PHOTO_PAPER))
     assert (doubtful.verdict, doubtful.margin) == ("unjudged", 2.5)
@@ -45,12 +46,14 @@ def test_a_photographic_model_leaves_a_good_inkjet_print_open_and_one_from_the_p
     assert doubtful.mean_de00 > 2 * sure.mean_de00
 
 
+@pytest.mark.slow
 def test_a_cast_beyond_the_margin_still_fails():
     result = tr.inspect_print(scan_of(INKJET, (0, 0, 9)), ARTWORK, model=model_from(PHOTO_PAPER))
     assert result.verdict == "fail"
     assert "photographic-model" in [warning.code for warning in result.warnings]
 
 
+@pytest.mark.slow
 def test_there_is_no_margin_on_the_targets_own_material_nor_between_scans():
     model = model_from(PHOTO_PAPER)
     assert tr.inspect_print(scan_of(PHOTO_PAPER), ARTWORK, model=model, same_material=True).verdict == "pass"

@@ -30,6 +30,7 @@ def with_margins(lab):
     return cv2.copyMakeBorder(lab, *[28] * 4, cv2.BORDER_CONSTANT, value=PAPER)
 
 
+@pytest.mark.slow
 def test_a_tagged_photo_is_artwork_and_the_scans_margins_give_its_paper():
     good = make_sheets.press(photo(), PAPER)
     sound, cast = (

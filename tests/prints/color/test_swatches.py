@@ -36,6 +36,7 @@ def test_a_16_point_logo_counts_and_every_color_is_reported(against_tea):
     assert max(color.de00 for color in others) < 1
 
 
+@pytest.mark.slow
 def test_a_logo_counts_against_a_scan_but_its_misregister_does_not():
     inspect = judge_against(one(printed(), seed=0))
     plates = label_plates(TEA, LABEL_DPI).copy()
@@ -44,6 +45,7 @@ def test_a_logo_counts_against_a_scan_but_its_misregister_does_not():
     assert inspect(one(printed(spot_shift=(8, 0, 0)))).verdict == "fail"
 
 
+@pytest.mark.slow
 def test_a_vivid_logo_is_found_in_a_scan():
     orange = np.array([60, 50, 62]) - LOGO
     result = judge_against(one(printed(spot_shift=orange), seed=0))(
@@ -52,6 +54,7 @@ def test_a_vivid_logo_is_found_in_a_scan():
     assert (result.verdict, result.faults) == ("fail", ())
 
 
+@pytest.mark.slow
 def test_one_logo_is_not_lost_in_the_pool_of_a_whole_sheet():
     inspect = judge_against(scanned_wide(sheet_of(printed(), printed()), seed=0))
     result = inspect(scanned_wide(sheet_of(printed(), printed(spot_shift=(0, 9, 0)))))

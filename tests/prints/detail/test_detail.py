@@ -72,6 +72,7 @@ def test_a_sound_label_passes_with_dust_and_names_no_ink(inspect):
     ],
     ids=["digit", "splash", "hickey"],
 )
+@pytest.mark.slow
 def test_a_fault_is_named_and_placed_with_two_aligned_close_ups(inspect, inks, kind, place_mm):
     result = inspect(scan(inks()))
     (fault,) = result.faults
@@ -133,6 +134,7 @@ def test_a_small_print_fails_unless_it_was_photographed(inspect):
 
 
 @pytest.mark.parametrize(("pixels", "verdict"), [(1, "pass"), (5, "fail")])
+@pytest.mark.slow
 def test_a_plates_shift_is_measured(inspect, pixels, verdict):
     inks = plates()
     inks[..., 3] = np.roll(inks[..., 3], pixels, axis=0)
@@ -142,6 +144,7 @@ def test_a_plates_shift_is_measured(inspect, pixels, verdict):
     assert shifts["black"][1] - shifts["magenta"][1] == pytest.approx(pixels / PER_MM, abs=0.06)
 
 
+@pytest.mark.slow
 def test_a_missing_plate_is_named(inspect):
     result = inspect(scan(plates() * (1, 1, 1, 0, 1)))
     assert (result.verdict, result.advice) == ("fail", "")
@@ -167,6 +170,7 @@ def test_scumming_shows_beside_the_margin(inspect):
     assert "scumming" in [check.name for check in inspect(scan(inks)).checks if not check.passed]
 
 
+@pytest.mark.slow
 def test_a_grey_scan_of_a_colored_master_is_not_judged(inspect):
     grey = scan(plates()).pixels[..., 1:2].repeat(3, axis=2)
     assert inspect(tr.Image(grey, 255, "grey", DPI, color="grey")).verdict == "unjudged"

@@ -61,6 +61,7 @@ def test_a_lab_alternate_is_the_aim(tmp_path, seal, kind):
         assert (result.verdict, result.colors[0].aim) == ("fail", pytest.approx([40, 20, -60], abs=0.1))
 
 
+@pytest.mark.slow
 def test_the_users_aim_and_profile_take_the_place_of_the_files(tmp_path, seal):
     path = edited(tmp_path / "bare.pdf", lambda document: document.Root.__delattr__("OutputIntents"))
     (tmp_path / "press.icc").write_bytes(press_profile())

@@ -209,6 +209,7 @@ def test_any_number_of_spot_colours_have_their_plates(tmp_path, count):
     assert all(marked(RENDERERS["ghostscript"](page)))
 
 
+@pytest.mark.slow
 def test_spot_colours_that_are_mixed_have_their_plates_over_several_runs(tmp_path, monkeypatch):
     monkeypatch.setattr(ghostscript, "MAX_SPOTS", 1)
     strip = Strip(1)

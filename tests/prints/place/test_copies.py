@@ -35,6 +35,7 @@ def test_every_copy_is_judged_however_it_is_turned_and_the_bad_one_is_named(agai
     assert pickle.loads(pickle.dumps(result)).copies == result.copies
 
 
+@pytest.mark.slow
 def test_a_color_bar_is_reported_and_not_counted_as_judged(against_tea):
     lab = np.pad(sheet_of(printed(), printed()), ((0, 50), (0, 0), (0, 0)), "edge")
     lab[-60:-32, 60:-60] = [50, 60, 0]  # 6 × 118 mm
@@ -45,6 +46,7 @@ def test_a_color_bar_is_reported_and_not_counted_as_judged(against_tea):
     assert "print-unmatched" in [warning.code for warning in result.warnings]
 
 
+@pytest.mark.slow
 def test_nested_copies_are_not_held_against_each_others_blanks():
     label = printed(ELL)
     inspect = judge_against(scanned_wide(sheet_of(label, across=1, design=ELL), seed=0))

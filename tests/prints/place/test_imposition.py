@@ -61,6 +61,7 @@ def test_room_beyond_the_copies_passes_with_a_warning_and_fails_a_count(inspect,
 
 
 @pytest.mark.parametrize("labels", [(LABEL, SMEARED), (LABEL, SMEARED, LABEL)], ids=["beside one", "between two"])
+@pytest.mark.slow
 def test_a_ruined_copy_fails_and_its_neighbours_do_not(inspect, labels):
     result = inspect(sheet(*labels, across=len(labels)))
     assert (result.verdict, result.copies[1].state) == ("fail", "ruined")

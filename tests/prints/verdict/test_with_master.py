@@ -54,6 +54,7 @@ def test_a_repeat_scan_passes(way):
     assert result.share_judged > 0.9
 
 
+@pytest.mark.slow
 def test_a_cast_is_recovered_and_the_lid_does_not_dilute_it():
     result = against_scan()(scanned(good_print() + np.array([-1, -3, 1.5]), 30))
     assert result.verdict == "fail"
@@ -64,6 +65,7 @@ def test_a_cast_is_recovered_and_the_lid_does_not_dilute_it():
     assert pickle.loads(pickle.dumps(result)).reason == result.reason
 
 
+@pytest.mark.slow
 def test_a_cast_in_the_midtones_is_put_in_a_printers_words():
     result = against_scan()(scanned(make_sheets.with_cast(good_print(), (0, 0, 5))))
     assert result.headline == "1 copy: too yellow, most in the midtones."
@@ -72,6 +74,7 @@ def test_a_cast_in_the_midtones_is_put_in_a_printers_words():
 
 
 @pytest.mark.parametrize(("x_mm", "y_mm"), [(30, 20), (25, 108)], ids=["on the picture", "on the text"])
+@pytest.mark.slow
 def test_a_blotch_is_located_in_the_samples_pixels(x_mm, y_mm):
     clean, sample = (scanned(lab, 90) for lab in (good_print(), blotched(good_print(), x_mm, y_mm, [-2, 9, -3])))
     y, x = np.nonzero(np.abs(sample.pixels.astype(int) - clean.pixels).max(axis=2) > 4)
@@ -90,11 +93,13 @@ def test_a_blotch_is_located_in_the_samples_pixels(x_mm, y_mm):
     assert np.isnan(result.de00_map[0, 0])
 
 
+@pytest.mark.slow
 def test_a_thin_streak_fails():
     assert against_scan()(scanned(blotched(good_print(), 100, 0, [-16, 0, 0], (1.2, 148)))).verdict == "fail"
 
 
 @pytest.mark.parametrize(("place", "size", "side"), [((70, 0), (35, 148), "left"), ((0, 76), (210, 32), "top")])
+@pytest.mark.slow
 def test_an_ink_zone_is_named_on_the_master_however_the_sheet_lay(place, size, side):
     result = against_scan()(scanned(blotched(good_print(), *place, [0, -3, -4], size), 91))
     assert result.verdict == "fail"
@@ -105,6 +110,7 @@ def test_an_ink_zone_is_named_on_the_master_however_the_sheet_lay(place, size, s
     assert third.start_mm < max(place) + 10 < third.end_mm
 
 
+@pytest.mark.slow
 def test_part_of_a_sheet_is_judged_and_its_share_reported():
     result = against_scan()(scanned(good_print()[:, :265], 4))
     assert result.verdict == "pass"
@@ -122,11 +128,13 @@ def noise():
     [noise, lambda: good_print()[:, ::-1], lambda: 0 * good_print() + [94, 0, 2]],
     ids=["other", "mirrored", "blank"],
 )
+@pytest.mark.slow
 def test_another_job_is_unjudged(sheet):
     result = against_scan()(scanned(sheet()))
     assert (result.verdict, result.cast, result.de00_map) == ("unjudged", None, None)
 
 
+@pytest.mark.slow
 def test_another_job_with_the_same_picture_elsewhere_is_unjudged():
     other = noise()
     other[:, 270:] = good_print()[:, :259]
@@ -150,6 +158,7 @@ def test_a_sheet_of_repeated_labels_is_not_placed_one_label_off():
     assert result.share_judged > 0.85
 
 
+@pytest.mark.slow
 def test_a_design_of_two_plain_shapes_registers_by_its_outline():
     page = np.full((260, 340, 3), [94, 0, 2], np.float32)
     cv2.circle(page, (90, 90), 50, (50, 45, 25), cv2.FILLED)
@@ -167,6 +176,7 @@ def test_a_screen_is_averaged_in_linear_light():
     assert shifts(result.cast) == pytest.approx([0, 0, 0], abs=0.2)
 
 
+@pytest.mark.slow
 def test_a_model_overrides_srgb_for_arrays_of_linear_values():
     model = Model(
         (PowerCurves(np.ones(3), np.zeros(3)), Polynomial.from_matrix(SRGB.matrix)), SRGB.matrix.sum(1), "made"
@@ -179,6 +189,7 @@ def test_a_model_overrides_srgb_for_arrays_of_linear_values():
     assert result.warnings == ("Neither image states its resolution, so sizes in millimetres are guesses.",)
 
 
+@pytest.mark.slow
 def test_an_untagged_and_clipped_scan_is_warned_of():
     pixels = np.clip(1.1 * scanned(good_print()).pixels, 0, 255).astype(np.uint8)
     untagged, clipped = against_scan()(tr.Image(pixels, 255, "bright.tif", DPI)).warnings
@@ -199,11 +210,13 @@ def test_an_unusable_sample_is_refused(image, cause):
         tr.inspect_print(image)
 
 
+@pytest.mark.slow
 def test_a_blotch_that_is_listed_as_a_fault_fails():
     result = against_scan()(scanned(blotched(good_print(), 110, 40, [-5, 0, 0])))
     assert (result.verdict, len(result.faults)) == ("fail", 1)
 
 
+@pytest.mark.slow
 def test_percentiles_see_a_wrong_part_that_the_median_misses(tmp_path):
     """A sixth of the sheet is 4 L* too dark, which is 2.4 ΔE00 on paper and 4 in the midtones."""
     limits = tmp_path / "p90.toml"
@@ -217,10 +230,12 @@ def test_percentiles_see_a_wrong_part_that_the_median_misses(tmp_path):
     assert 2.4 < result.p95_de00 < 4.2
 
 
+@pytest.mark.slow
 def test_a_spot_of_five_millimetres_fails():
     assert against_scan()(scanned(blotched(good_print(), 110, 40, [-9, 0, 0], (5, 5)))).verdict == "fail"
 
 
+@pytest.mark.slow
 def test_edges_do_not_excuse_a_blotch_on_stripes():
     striped = good_print()[:200, :260].copy()
     striped[40:140, 40:140] = np.where(np.arange(100)[:, None] // 5 % 2, [90, 0, 0], [40, 0, 0])

@@ -13,6 +13,7 @@ def without_wedge(lab):
 
 
 @pytest.mark.parametrize("degrees", [1, 58])
+@pytest.mark.slow
 def test_a_grey_wedge_is_found_and_judged(degrees):
     assert tr.inspect_print(scanned(good_print(), degrees)).reason == "The grey bar is neutral. Within limits."
     result = tr.inspect_print(scanned(make_sheets.with_cast(good_print(), (0, 6, 0)), degrees))
@@ -20,6 +21,7 @@ def test_a_grey_wedge_is_found_and_judged(degrees):
     assert result.casts["midtones"].da == pytest.approx(5.7, abs=0.5)
 
 
+@pytest.mark.slow
 def test_a_solid_grey_bar_is_found():
     lab = without_wedge(good_print())
     lab[335:352, 25:500] = [55, -4, -4]
@@ -27,6 +29,7 @@ def test_a_solid_grey_bar_is_found():
 
 
 @pytest.mark.parametrize(("paper", "verdict"), [((94, 0.5, 2.5), "pass"), ((86, 2, 14), "fail")])
+@pytest.mark.slow
 def test_paper_alone_is_judged_and_the_answer_says_so(paper, verdict):
     result = tr.inspect_print(scanned(without_wedge(make_sheets.press(artwork(), paper))))
     assert result.verdict == verdict
@@ -60,6 +63,7 @@ def test_named_areas_are_held_against_neutral():
         tr.inspect_print(pixels, neutrals=(110, 30, 80, 40))
 
 
+@pytest.mark.slow
 def test_limits_on_tone_and_color_earn_no_grade_without_a_master():
     result = tr.inspect_print(scanned(good_print()), limits="fadgi")
     assert result.grade is None
@@ -73,6 +77,7 @@ def test_the_percentile_sees_a_tinted_fifth_of_an_area():
     assert tr.inspect_print(pixels, neutrals=[(0, 0, 300, 200)]).p95_de00 == pytest.approx(8, abs=0.6)
 
 
+@pytest.mark.slow
 def test_four_greys_in_a_row_are_no_wedge():
     lab = without_wedge(good_print())
     for step in range(4):
@@ -80,6 +85,7 @@ def test_four_greys_in_a_row_are_no_wedge():
     assert "Only the paper was judged" in tr.inspect_print(scanned(lab)).reason
 
 
+@pytest.mark.slow
 def test_a_grey_may_keep_the_papers_tint():
     result = tr.inspect_print(scanned(make_sheets.press(artwork(), (93, 0, 5.5))))
     assert (result.verdict, result.cast.name) == ("pass", "none")
@@ -93,6 +99,7 @@ def test_a_grey_may_keep_the_papers_tint():
     ],
     ids=["a dark overprint ends the wedge", "dull colours"],
 )
+@pytest.mark.slow
 def test_only_true_greys_are_a_grey_bar(steps, reason):
     lab = without_wedge(good_print())
     lab[335:355, 40:220] = np.repeat(steps, 30, axis=0)

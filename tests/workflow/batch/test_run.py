@@ -218,6 +218,7 @@ def test_an_output_whose_data_never_reached_the_disk_is_made_again(scans, out):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no limit on the size of files")
+@pytest.mark.slow
 def test_a_write_that_the_system_stops_is_finished_by_the_same_command(scans, out, tmp_path):
     save_tiff(scans / "large.tif", noise((300, 300, 3)))
     REVERSING.save(tmp_path / "model.json")
