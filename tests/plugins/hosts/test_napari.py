@@ -55,6 +55,12 @@ def press(panel):
     return click
 
 
+def alike(ours, theirs):
+    """The command fits with one BLAS thread and napari with several, so a stray sample may round the other way."""
+    steps = np.abs(ours.astype(int) - theirs)
+    return ours.dtype == theirs.dtype and steps.max() <= 1 and steps.mean() < (0.001 if ours.itemsize == 1 else 0.05)
+
+
 def open_file(viewer, path):
     return viewer.open(path, plugin="targetread")[0]
 
@@ -85,13 +91,13 @@ def test_the_sample_is_profiled_saved_and_corrected_as_by_the_command_line(viewe
     (panel.picture.value,) = viewer.open_sample("targetread", "picture")
     press(panel.correct_button)
     targetread("apply", work / "command.json", samples / "picture.tif", "-o", work / "out", "--white", "chart")
-    assert np.array_equal(viewer.layers["picture corrected"].data, tifffile.imread(work / "out/picture.tif"))
+    assert alike(viewer.layers["picture corrected"].data, tifffile.imread(work / "out/picture.tif"))
 
     panel.look.value = True
     press(panel.correct_button)
     look = "--white", "chart", "--look", "natural"
     targetread("apply", work / "command.json", samples / "picture.tif", "-o", work / "look", *look)
-    assert np.array_equal(viewer.layers[-1].data, tifffile.imread(work / "look/picture.tif"))
+    assert alike(viewer.layers[-1].data, tifffile.imread(work / "look/picture.tif"))
     assert not np.array_equal(viewer.layers[-1].data, viewer.layers["picture corrected"].data)
 
     panel.method.value = "TB3"
@@ -193,9 +199,7 @@ def test_a_surround_is_fitted_and_taken_out_as_by_the_command_line(viewer, panel
     panel.picture.value = inks = open_file(viewer, samples / "surround-inks.tif")
     press(panel.correct_button)
     targetread("apply", flatbed, samples / "surround-inks.tif", "-o", work / "inks", "--white", "chart")
-    assert np.array_equal(
-        viewer.layers["surround-inks corrected"].data, tifffile.imread(work / "inks/surround-inks.tif")
-    )
+    assert alike(viewer.layers["surround-inks corrected"].data, tifffile.imread(work / "inks/surround-inks.tif"))
 
     panel.picture.value = viewer.add_image(inks.data.copy(), name="bare", rgb=True)
     assert "the surround stays in" in press(panel.correct_button)
@@ -214,7 +218,7 @@ def test_a_flat_field_evens_the_chart_and_the_picture_as_on_the_command_line(vie
     panel.reference.value, panel.flat.value, panel.method.value = samples / "reference.it8", flat[1], "TB11"
     press(panel.find_button)
     assert "flat field" not in press(panel.correct_button).lower()
-    assert np.array_equal(viewer.layers["lit corrected"].data, tifffile.imread(tmp_path / "out/lit.tif"))
+    assert alike(viewer.layers["lit corrected"].data, tifffile.imread(tmp_path / "out/lit.tif"))
     panel.flat.line_edit.value = ""
     assert "Give “Flat field”" in press(panel.correct_button)
 
@@ -258,7 +262,7 @@ def test_copies_and_inks_against_a_pdf_are_those_of_the_command_line(viewer, pan
     assert list(viewer.layers["copies"].features.verdict) == verdicts == ["pass"] * (4 - weak) + ["fail"] * weak
     assert expected["reason"] in report
     assert f"{4 - weak} of 4 copies pass" in report
-    assert re.search(r"Magenta is 2\d points low", report)
+    assert re.search(r"magenta is 2\d points low", report)
     magenta = next(ink["change"] for ink in expected["inks"] if ink["name"] == "magenta")
     assert (f"magenta {magenta:+.0f}" in report) == (weak == 4)  # the whole sheet's inks are no guide to one copy
 
