@@ -88,6 +88,9 @@ def run(
     watch: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Enter what is here and whatever arrives, until Ctrl-C.")
     ] = None,
+    anew: Annotated[
+        bool, typer.Option("--anew", help="Judge the named images again, if the settings have changed since.")
+    ] = False,
     json: Json = False,
 ) -> None:
     """Judge images and enter them in the log. Exit status: 0 pass, 1 fail, 3 unjudged."""
@@ -105,7 +108,7 @@ def run(
         return status if is_whole else interrupt.INTERRUPTED
 
     with interrupt.closing_with(lambda: finish(is_whole=bool(watch))):  # for a watch, the usual way to end
-        for entry in _entries(job, images or [], watch):
+        for entry in _entries(job, images or [], watch, anew=anew):
             status = max(status, STATUS[entry.verdict])
             if json:
                 records.append(entry.to_record(console.wording))
@@ -124,9 +127,9 @@ def _opened(folder: Path) -> tr.Job:
     return job
 
 
-def _entries(job: tr.Job, images: list[Path], watch: Path | None) -> Iterator[tr.Entry]:
+def _entries(job: tr.Job, images: list[Path], watch: Path | None, *, anew: bool) -> Iterator[tr.Entry]:
     with progress.showing("Working"):
-        yield from job.run(images)
+        yield from job.run(images, anew=anew)
     for event in job.watch(watch) if watch else ():
         if isinstance(event, tr.Entry):
             yield event
