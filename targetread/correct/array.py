@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Pixels
 from ..color.look import LookName
+from ..cores import processors
 from ..errors import UsageError
 from ..files import FilePath
 from ..gains.map import Gains
@@ -21,7 +22,7 @@ from ..models.device import Device, as_device
 from ..models.load import as_model
 from ..models.model import Model
 from ..notices import option
-from .bands import in_order, kernel_type, processors
+from .bands import in_order, kernel_type
 from .highlights import rendering_of
 from .output_space import as_space, converter_to, look_gamut
 

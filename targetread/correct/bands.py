@@ -1,6 +1,5 @@
 """Converting bands of pixels, with reading, converting and writing overlapped."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -20,10 +19,6 @@ Result = TypeVar("Result")
 
 BYTES_IN_FLIGHT = 48 << 20
 """Of input bands between reading and writing, for one image. Each may be copied a few times on its way."""
-
-
-def processors() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def in_order(work: Callable[[Item], Result], items: Iterable[Item], threads: int, item_bytes: int) -> Iterator[Result]:

@@ -6,6 +6,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from ..color.look import LookName
+from ..cores import processors
 from ..errors import UsageError
 from ..files import FilePath, check_outputs, protect_inputs, replacing
 from ..images.floats import with_float_scale
@@ -22,7 +23,6 @@ from ..notices import as_notice
 from ..records import Recorded
 from .adjustments import Adjustments, left_by_assigning
 from .balance import as_white_balance
-from .bands import processors
 from .output_space import as_space, embedded_profile
 from .pages import PageConverters
 from .recipe import Origin, fingerprint, recipe

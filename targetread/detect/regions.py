@@ -1,19 +1,18 @@
 """Lattices proposed from patch-shaped regions: flat, four-sided, and in step with their neighbours."""
 
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 
 import cv2
 import numpy as np
 
 from ..arrays import Floats, Integers, Pixels
 from ..charts.placement import cross, project
+from ..cores import each
 from .lattice import Lattice
 from .pyramid import Level
 
 # Change per pixel. A patch parts from its neighbours at some rung between its own noise and its weakest edge.
 EDGE_LADDER = (0.002, 0.004, 0.008, 0.016, 0.032, 0.064)
-TRACING_THREADS = 2  # each holds three masks of the level's size
 AREA_RANGE_PX = (16, 1600)  # a larger patch is found in a coarser level
 LEAST_FILL = 0.82  # of the enclosing quadrilateral; a disc fills 0.785
 MOST_OBLONG = 2.5
@@ -50,8 +49,7 @@ def flat_contours(edges: Floats) -> list[Sequence[Pixels]]:
         flat = cv2.morphologyEx((edges < threshold).view(np.uint8), cv2.MORPH_OPEN, np.ones((3, 3), np.uint8))
         return cv2.findContours(flat, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]
 
-    with ThreadPoolExecutor(TRACING_THREADS) as pool:
-        return list(pool.map(trace, EDGE_LADDER))
+    return each(trace, EDGE_LADDER)
 
 
 def flat_quads(contours: Sequence[Pixels], most_oblong: float) -> Iterator[tuple[Pixels, Pixels]]:

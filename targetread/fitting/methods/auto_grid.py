@@ -1,7 +1,6 @@
 """A fitted model as curves and a grid, made safe beyond the chart."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from itertools import permutations
 
 import numpy as np
@@ -11,6 +10,7 @@ from scipy.spatial import KDTree
 from ...arrays import Floats, Mask
 from ...color.lab import chroma, lab_to_xyz, xyz_to_lab
 from ...color.locus import made_possible, softly_positive
+from ...cores import each
 from ...models.stages import Grid, LabToXyz, PowerCurves, Stage
 from ...tables.readings import Readings
 from ..curves_matrix import CurvesMatrix
@@ -18,9 +18,6 @@ from .auto_terms import color_features, shaper
 
 LEVELS = 29
 """Interpolating costs about 1 % of the error at this size, and the file takes under 0.6 MB."""
-
-THREADS = 2
-"""For the nodes. More would mostly wait for the interpreter."""
 
 DECIMALS = 2
 """Of the nodes' Lab: far below what any instrument repeats, and a third of the file size."""
@@ -97,8 +94,7 @@ def _extended(base: CurvesMatrix, to_lab: Callable[[Floats], Floats], chart: Rea
     within = _unshaped(curves, shaped / scale * curves(base.top))
     simple = base.lab(within)
     distance = KDTree(color_features(base.lab(chart.rgb))).query(color_features(simple))[0]
-    with ThreadPoolExecutor(THREADS) as pool:
-        corrected = np.vstack(list(pool.map(to_lab, np.array_split(within, LEVELS))))  # in parts, to bound the memory
+    corrected = np.vstack(each(to_lab, np.array_split(within, LEVELS)))  # in parts, to bound the memory
     lab = simple + (corrected - simple) * np.exp(-((distance[:, None] / FADE_DISTANCE) ** 4))
     # One curve for all channels: fitted gammas differ partly because of the chart's dyes, which would tint highlights.
     return _exposed(lab, base.linear(_unshaped(curves, scale * curves(base.top))).mean(axis=1, keepdims=True))

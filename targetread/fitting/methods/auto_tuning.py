@@ -1,12 +1,12 @@
 """Ways to choose the settings of `auto`'s Gaussian process, and to predict each patch by settings that never saw it."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from itertools import permutations
 
 import numpy as np
 
 from ...arrays import Floats, Integers
+from ...cores import both
 from .auto_process import Posterior, Process, condition, tune
 
 TUNED_PATCHES = 150
@@ -51,13 +51,15 @@ def tuned(process: Process, values: Floats, inflation: Floats) -> tuple[Posterio
 def cross_tuned(process: Process, values: Floats, inflation: Floats) -> tuple[Posterior, Floats]:
     """As `tuned`, but each half of the tuned patches is held out under settings from the other half."""
     rows = shuffled(len(values))[:TUNED_PATCHES]
-    halves = []
-    with ThreadPoolExecutor(1) as pool:
-        whole = pool.submit(tuned, process, values, inflation)
-        for seen, unseen in permutations((rows[::2], rows[1::2])):
-            settings = tune(process.select(seen), values[seen], inflation[seen], process.settings, FIRST_STEPS)
-            halves.append((unseen, _conditioned(process, values, inflation, settings).held_out[unseen]))
-    posterior, _ = whole.result()
+
+    def half(seen: Integers, unseen: Integers) -> tuple[Integers, Floats]:
+        settings = tune(process.select(seen), values[seen], inflation[seen], process.settings, FIRST_STEPS)
+        return unseen, _conditioned(process, values, inflation, settings).held_out[unseen]
+
+    halves, posterior = both(
+        lambda: [half(*pair) for pair in permutations((rows[::2], rows[1::2]))],
+        lambda: tuned(process, values, inflation)[0],
+    )
     held_out = posterior.held_out.copy()
     for unseen, predicted in halves:
         held_out[unseen] = predicted

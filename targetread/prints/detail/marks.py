@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import cv2
 import numpy as np
-from scipy.ndimage import gaussian_filter
 
 from ...arrays import Floats, Mask, Pixels
+from ...cores import each
 from ..color.cells import EDGE_MM
 from ..filters import Box, grow, shrink
 from ..place.align import Alignment
@@ -37,6 +38,10 @@ LEVELS = 6
 
 MIN_BIN_MM2 = 10.0
 """A colour with this much even area is judged as a colour, so detail accepts it as it is printed."""
+
+_BINS = np.argwhere(np.ones([LEVELS] * 3))
+_NEARNESS = np.exp(-((_BINS[:, None] - _BINS) ** 2).sum(axis=2)) / np.pi**1.5
+"""(bins, bins) a Gaussian with a sigma of 0.7 levels."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,8 +84,7 @@ def find_marks(
     for box in tiles(master.shape):
         excess[:, *box] = 255 * (on_grid(judged, alignment, grid, box) == 255).view(np.uint8)
     for reach_mm in (CLEAN_REACH_MM, REACH_MM):
-        for box in tiles(master.shape):
-            _lower(excess, box, master, sample, table, reach_mm, grid)
+        each(partial(_lower, excess, master, sample, table, reach_mm, grid), tiles(master.shape))
         marks = _joined(
             _without_dust(excess[0], excess[1], sample, grid, scanned=scanned), master, sample, table.gains, grid
         )
@@ -90,7 +94,7 @@ def find_marks(
 
 
 def _lower(
-    excess: Pixels, box: Box, master: Pixels, sample: Pixels, table: _Table, reach_mm: float, grid: Grid
+    excess: Pixels, master: Pixels, sample: Pixels, table: _Table, reach_mm: float, grid: Grid, box: Box
 ) -> None:
     """Within a box, lowers the (2, h, w) excess of what is new and of what is lost to what this reach leaves."""
     reach = max((reach_mm + grid.coarsest_mm / 2) / grid.pixel_mm, 1.5)
@@ -141,8 +145,7 @@ def _as_printed(master: Pixels, sample: Pixels, even: Mask, alignment: Alignment
             found[:, number], known[number] = (*usual, np.median(np.abs(own - usual).max(axis=1))), 1
 
     # A colour that was not seen follows the bins beside it, and far from any it is left as it is.
-    spread = gaussian_filter(np.vstack([found, known]).reshape(5, *[LEVELS] * 3), (0, 0.7, 0.7, 0.7), mode="constant")
-    found = np.where(known, found, (spread[:4] / (spread[4] + 0.005)).reshape(4, -1))
+    found = np.where(known, found, found @ _NEARNESS / (known @ _NEARNESS + 0.005))
     found = np.pad(found, ((0, 0), (0, 256 - LEVELS**3)))
     least = np.clip(3 * found[3], 255 * MIN_CONTRAST, 255)
     return _Table(gains, np.rint(found[:3]).astype(np.int16), least.astype(np.uint8))

@@ -3,7 +3,7 @@
 A picture is (h, w, 3) uint8: the square roots of linear Adobe RGB, in which equal steps are about equally visible.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import cv2
@@ -11,6 +11,7 @@ import numpy as np
 
 from ...arrays import Floats, Pixels
 from ...color.spaces import RGB_SPACES
+from ...cores import each
 from ..filters import Box, blur, reduce, scaling, translation
 from ..place.align import Alignment
 from ..place.sheet import Sheet
@@ -160,15 +161,15 @@ def picture_xyz(roots: Pixels) -> Floats:
 
 
 def master_picture(master: Sheet, step: int, sigma_px: float) -> Pixels:
-    picture = np.empty((*reduced_shape(master, step), 3), np.uint8)
-    for box in tiles(picture.shape):
-        picture[box] = as_picture(_light(master, box, step, sigma_px))
-    return picture
+    return _tiled(reduced_shape(master, step), lambda box: _light(master, box, step, sigma_px))
 
 
 def sample_picture(sample: Sheet, alignment: Alignment, grid: Grid, shape: tuple[int, ...]) -> Pixels:
-    picture = np.empty(shape, np.uint8)
     sigma_mm = float(np.hypot(DESCREEN_MM, min(grid.sharper_mm, 0)))
-    for box in tiles(shape):
-        picture[box] = as_picture(sample_light(sample, alignment, grid, box, sigma_mm))
+    return _tiled(shape, lambda box: sample_light(sample, alignment, grid, box, sigma_mm))
+
+
+def _tiled(shape: tuple[int, ...], light: Callable[[Box], Pixels]) -> Pixels:
+    picture = np.empty((*shape[:2], 3), np.uint8)
+    each(lambda box: np.copyto(picture[box], as_picture(light(box))), tiles(shape))
     return picture

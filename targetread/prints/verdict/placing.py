@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from ...arrays import Floats, Mask
+from ...cores import both
 from ..color.cells import lay_over, off_edges
 from ..color.swatches import Reading, bleeds, read_swatches
 from ..detail.register import Register, measure_register, plate_edges
@@ -72,8 +73,9 @@ class Placing:
 
 def find_and_place(master: Master, sample: Sheet, cells: Survey, stated: int | None) -> Placing:
     """`stated` is the number of copies that there should be, if it is known."""
+    found, _ = both(lambda: find_copies(master, sample, cells), lambda: master.flats)  # which are needed next
     try:
-        return _place(master, sample, cells, find_copies(master, sample, cells), stated)
+        return _place(master, sample, cells, found, stated)
     except UnjudgedError:
         if master.plates is None:
             raise

@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from queue import Empty, SimpleQueue
 
-from ...correct.bands import processors
+from ...cores import processors
 from ...correct.file import Correction
 from .job import Job, Order, Outcome
 
