@@ -179,6 +179,7 @@ JOB_KINDS = {
             Field("each_chart", "Use the chart in each image", "flag", "For light that changes.", tucked=True),
             replace(_REFERENCE, tucked=True, flag=None),
             _CHART,
+            _EDITION,
             Field("chart_width", "Chart width, mm", "number", _CHART_WIDTH, tucked=True),
             Field("mask", "Mask", "file", "In place of regions: one colour for each.", tucked=True),
             _FLAT,

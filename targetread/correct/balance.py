@@ -114,6 +114,25 @@ def shot_gains(
     return gains * Gains.of_light(factors)
 
 
+def _stops_between(one: Floats, other: Floats) -> float:
+    """Of two neutrals, between the channels that differ most."""
+    return float(np.ptp(np.log2(one / other)))
+
+
+def preset_warnings(model: Model, frame: Capture) -> tuple[Notice, ...]:
+    """For a frame that gets its own white balance, when the chart shot had the same and its greys belie it."""
+    own, charts = as_shot_neutral(frame), as_shot_neutral(model.capture)
+    if own is None or charts is None or _stops_between(own, charts) > FAR_STOPS:
+        return ()
+    if (stops := _stops_between(own, grey_axis(model).white)) <= FAR_STOPS:
+        return ()
+    text = (
+        f"Its white balance is the one that the camera set for the chart, whose greys it misses by {stops:.1f} stops. "
+        f"If the light is the same, leave out {option('white_balance', 'as-shot')}."
+    )
+    return (Notice("white-balance-preset", text, stops=stops),)
+
+
 def balance_warnings(model: Model, frame: Capture, cure: str) -> tuple[Notice, ...]:
     """For a frame that gets the chart's white balance, when its own is far from the chart shot's.
 
@@ -123,21 +142,17 @@ def balance_warnings(model: Model, frame: Capture, cure: str) -> tuple[Notice, .
     own = as_shot_neutral(frame)
     if own is None or not is_camera_raw(model.capture):
         return ()
-
-    def stops_from(neutral: Floats) -> float:
-        return float(np.ptp(np.log2(own / neutral)))
-
     charts = as_shot_neutral(model.capture)
-    if charts is not None and stops_from(charts) <= FAR_STOPS:
+    if charts is not None and _stops_between(own, charts) <= FAR_STOPS:
         return ()
     white = grey_axis(model).white
-    if stops_from(white) <= FAR_STOPS:
+    if _stops_between(own, white) <= FAR_STOPS:
         return ()
     other = "the one that the model takes for white" if charts is None else "the chart shot's"
     charts = white if charts is None else charts
-    warmer = own[0] / own[2] > charts[0] / charts[2]
+    warmer, stops = own[0] / own[2] > charts[0] / charts[2], _stops_between(own, charts)
     text = (
         f"Its white balance is for a {'warmer' if warmer else 'cooler'} light than {other}, by "
-        f"{stops_from(charts):.1f} stops. If the light changed, give {cure}."
+        f"{stops:.1f} stops. If the light changed, give {cure}."
     )
-    return (Notice("white-balance-differs", text, stops=stops_from(charts)),)
+    return (Notice("white-balance-differs", text, stops=stops),)

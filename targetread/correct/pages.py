@@ -17,7 +17,7 @@ from ..models.device import Device
 from ..models.model import Model
 from ..notices import Notice, option
 from .adjustments import Adjustments
-from .balance import balance_warnings, shot_gains
+from .balance import balance_warnings, preset_warnings, shot_gains
 from .bands import BandConverter, in_order
 from .highlights import rendering_of
 from .output_space import OutputSpace, look_gamut
@@ -77,6 +77,8 @@ class PageConverters:
         asked, source = self.adjustments, self.source
         if asked.white_balance == "chart" and not asked.each_chart:
             self.warnings += balance_warnings(self.model, capture_of(source), option("white_balance", "as-shot"))
+        elif asked.white_balance == "as-shot":
+            self.warnings += preset_warnings(self.model, capture_of(source))
         return shot_gains(self.model, source, asked.exposure, asked.white_balance, self._place(source.main))
 
     @cached_property

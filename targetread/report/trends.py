@@ -61,7 +61,7 @@ def _figures(record: Record) -> Iterator[tuple[str, str, float | None, Bounds]]:
         yield _ink_title(ink["name"]), INK_UNIT, ink["change"], (None, None)
     for region in record.get("regions", ()):
         for axis, value in zip(("L*", "a*", "b*"), region["lab"], strict=True):
-            yield f"Region {region['name']}: {axis}", axis, value, (None, None)
+            yield f"{axis} of {region['name']}", axis, value, (None, None)
 
 
 def trends(records: Sequence[Record]) -> list[Trend]:

@@ -64,6 +64,16 @@ def test_a_white_balance_far_from_the_chart_shots_and_from_the_models_grey_is_na
 
 
 @pytest.mark.parametrize(
+    ("chart_shot", "kelvin", "warned"), [(3200, 3200, True), (5500, 5500, False), (5500, 3200, False)]
+)
+def test_an_as_shot_balance_that_was_wrong_for_the_chart_is_named(tmp_path, chart_shot, kelvin, warned):
+    settings = {"as-shot neutral": " ".join(map(str, camera(chart_shot).gains))}
+    used = replace(model(), capture=replace(model().capture, settings=settings))
+    _, codes = corrected(write_tiles(tmp_path / "a.dng", readings().rgb[:4], kelvin), used, white_balance="as-shot")
+    assert codes == ["white-balance-preset"] * warned
+
+
+@pytest.mark.parametrize(
     ("options", "error", "words"),
     [
         ({"white_balance": (0, 0, 8, 8)}, tr.InputError, "clipped"),

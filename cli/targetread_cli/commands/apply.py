@@ -65,9 +65,8 @@ def _split(paths: list[Path], each_chart: bool) -> tuple[Path | None, list[Path]
     if os.path.isdir(paths[0]) or tr.is_image(paths[0]):  # noqa: PTH112 (Path.is_dir may raise)
         if each_chart:
             return None, paths
-        raise tr.UsageError(
-            paths[0], "a model must come before the images", "Run: targetread apply MODEL IMAGE... -o FOLDER"
-        )
+        remedy = "Run: targetread apply MODEL IMAGE... -o FOLDER. Or add --each-chart, if the images show a chart"
+        raise tr.UsageError(paths[0], "a model must come before the images", remedy)
     if len(paths) == 1:
         raise tr.UsageError(
             paths[0], "no images follow it, and it is no image or folder itself", "Name the images to correct"
