@@ -93,6 +93,7 @@ CORRECTION = Form(
     Field("neutral", "Neutral spot", "hidden", instead_of="white_balance"),
     Field("space", "Colour space", "choice", "The preview is always in sRGB.", _SPACES, tucked=True),
     Field("format", "File format", "choice", choices=_FORMATS, tucked=True),
+    Field("depth", "Depth", "choice", choices={"": "As the original", "8": "8 bits", "16": "16 bits"}, tucked=True),
     _FLAT,
     Field("copy_others", "Copy other files unchanged", "flag", "Such as greyscale pages and sidecars.", tucked=True),
     Field("output", "Save in", "folder", needed=True),

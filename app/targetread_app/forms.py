@@ -66,6 +66,8 @@ class Field:
         match self.kind:
             case "choice" if texts[0] not in self.choices:
                 raise ValueError
+            case "choice" if texts[0].isdigit():
+                return int(texts[0])
             case "flag":
                 return True
             case "count":

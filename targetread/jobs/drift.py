@@ -54,7 +54,10 @@ def entries_left(values: Floats, limit: float) -> float | None:
     recent = values[-max(len(values) // 3, MIN_ENTRIES) :]
     earlier, later = np.triu_indices(len(recent), 1)
     slope = float(np.median((recent[later] - recent[earlier]) / (later - earlier)))  # Theil and Sen's
-    room = limit - float(np.median(recent + slope * np.arange(len(recent))[::-1]))
+    level = float(np.median(recent + slope * np.arange(len(recent))[::-1]))
+    if values[-1] < level - SIGMAS * sigma:
+        return None  # it has been put right
+    room = limit - level
     return max(room / slope, 1) if slope > 0 and room <= slope * len(recent) else None
 
 

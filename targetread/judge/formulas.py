@@ -125,6 +125,6 @@ FORMULAS = {
     "peak": Formula("peak response", "sharpness", ideal=1, digits=2),
     "misregistration": Formula("pixels", "channel registration", digits=2, is_unit=True, needs_color=True),
     "scale": Formula("error in %", "scale"),
-    "detail": Formula("mm²", "detail", digits=3),
-    "register": Formula("mm", "register", digits=2),
+    "detail": Formula("mm²", "detail", digits=3, is_unit=True),
+    "register": Formula("mm", "register", digits=2, is_unit=True),
 }

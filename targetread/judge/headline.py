@@ -1,8 +1,8 @@
 """A capture's verdict in one short line."""
 
 from .findings import Grading
-from .formulas import FORMULAS
 from .limits import Limits
+from .verdict import figure_of
 
 MAX_LETTERS = 75  # fits a terminal beside the verdict and a file's name
 
@@ -15,7 +15,7 @@ def headline_of(grading: Grading, limits: Limits) -> str:
         return _passed(grading)
     failed = grading.judgement.failed
     worst = failed[0]
-    figures = f"{worst.name} is {worst.value:.{FORMULAS[worst.key].digits}f}, limit {worst.allowed}"
+    figures = f"{worst.name} is {figure_of(worst)}, limit {worst.allowed}"
     more = f"; {len(failed) - 1} more out of limits" if len(failed) > 1 else ""
     return (f"{grading.grade or 'no grade'}: " if limits.grades else "") + figures + more
 

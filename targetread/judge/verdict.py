@@ -55,6 +55,13 @@ class Check(Recorded):
         return public_fields(self) | {"passed": self.passed, "too_low": self.too_low, "allowed": self.allowed}
 
 
+def figure_of(check: Check) -> str:
+    """Its value, with more decimals than usual where it would round to its limit."""
+    bound = check.at_least if check.at_least is not None and check.too_low else check.limit
+    digits = FORMULAS[check.key].digits
+    return f"{check.value:.{digits if abs(check.value - bound) >= 10**-digits else 3}f}"
+
+
 @dataclass(frozen=True)
 class Judgement:
     verdict: Verdict
@@ -79,10 +86,7 @@ class Judgement:
         worst = failed[0]
         where = f" ({worst.where})" if worst.where and placed else ""
         more = f"; {len(failed)} limits are exceeded" if len(failed) > 1 else ""
-        bound = worst.at_least if worst.at_least is not None and worst.too_low else worst.limit
-        usual_digits = FORMULAS[worst.key].digits
-        digits = usual_digits if abs(worst.value - bound) >= 10**-usual_digits else 3
-        value = f"{worst.value:.{digits}f}"
+        value = figure_of(worst)
         measured = f"{value} {worst.formula}" if FORMULAS[worst.key].is_unit else f"{worst.formula} {value}"
         figures = f"{measured} against a limit of {worst.allowed}"
         return f"{worst.name[0].upper()}{worst.name[1:]}{where}: {figures}{more}."

@@ -87,7 +87,11 @@ def _next_step(options: InspectOptions, sheets: Sequence[Record]) -> str:
         if sheet["against"] == "artwork" and all(fault["kind"] == "blotch" for fault in sheet["faults"])
         for check in sheet["checks"]
     )
-    if options.model is None and "pass" not in verdicts and any(off_color):
+    if "pass" in verdicts or not any(off_color):
+        return ""
+    if any(notice["code"] == "pdf-in-srgb" for sheet in sheets for notice in sheet["notices"]):
+        return f"if the artwork is in CMYK, give the press's profile as {option('master_profile')}"
+    if options.model is None:
         return f"rule out the scanner's own error: profile it, and give its model as {option('model')}"
     return ""
 

@@ -25,7 +25,7 @@ from ..judge.formulas import FORMULAS
 from ..judge.limits import load_limits
 from ..models.device import as_device
 from ..models.model import Model
-from ..notices import Notice, option, template_of
+from ..notices import Message, Notice, option, template_of
 from ..records import Pictures, Record
 from ..report.edges import frame_photo
 from ..report.pictures import photo
@@ -222,7 +222,7 @@ class _Verifier:
                 return replace(shown, findings=(sheet,))
         reasons = [refusal(image, error)[1] for error in shown.not_found.values()]
         if reasons and (shown.is_empty or (alone and self.chart_demanded)):
-            return replace(shown, findings=(Finding(doubt=reasons[0]), *shown.findings))
+            return replace(shown, findings=(Finding(doubt=_doubt(reasons[0], shown)), *shown.findings))
         if reasons and alone:
             notice = Notice("no-chart", template_of(reasons[0]))
             return replace(shown, findings=(*shown.findings, Finding(warnings=(notice,))))
@@ -252,6 +252,15 @@ class _Verifier:
         held_out = self.examiner.device.model.held_out
         error = f", held-out mean ΔE00 {held_out.mean_de00:.2f}" if held_out else ""
         return f"{self.model_file or 'given in memory'} ({self.examiner.device.model.method}{error})"
+
+
+def _doubt(not_found: str, shown: Shown) -> str:
+    """With what to do if the frame was never meant to hold the chart."""
+    if shown.is_empty:
+        return Message(f"{template_of(not_found)} For a blank sheet, give {option('chart', WHITE_SHEET)}.")
+    if any(finding.readings for finding in shown.findings):
+        return not_found
+    return Message(f"{template_of(not_found)} To grade its edges alone, give no reference or chart.")
 
 
 def _refused_frame(work: object, name: str, reason: str) -> tuple[Verification, Shown]:

@@ -25,6 +25,11 @@ def test_a_drift_is_named_before_its_limit_is_broken(length):
         assert alarms(run)[0] <= np.argmax(np.append(run, 9) > LIMIT)
 
 
+def test_a_drift_that_was_put_right_is_named_no_more():
+    run = np.append(np.linspace(0.3, 2.5, 10), 0.3)
+    assert alarms(run)[-1] == 10
+
+
 def test_one_bad_sheet_and_a_harmless_step_are_no_drift():
     run = np.random.default_rng(2).normal(0.5, 0.05, 60)
     run[20], run[30], run[40:] = 9, 2.9, run[40:] + 0.3

@@ -11,6 +11,7 @@ from ...notices import Notice, first_few, option
 from ..color.expecting import Expected
 from ..color.faults import FAULT_DE00
 from ..color.swatches import Swatch, allowance
+from ..color.zones import has_no_head
 from ..master.master import Master
 from ..place.sheet import Sheet
 from .placing import Placing
@@ -34,6 +35,14 @@ def place_notices(
         text = f"{area_mm2:.0f} mm² of print, most near {near(pieces[0])}, match no copy and were not judged."
         notices.append(Notice("print-unmatched", text, area_mm2=area_mm2).about(sample.name))
     return notices
+
+
+def zone_notices(sample: Sheet, expected: Expected) -> list[Notice]:
+    """For a sheet whose inks are to be adjusted zone by zone."""
+    if not has_no_head([copy.cells for copy in expected.copies]):
+        return []
+    text = "As many copies face one way as another, so its zones count as it lies in the scan: lay every sheet alike."
+    return [Notice("zones-by-scan", text).about(sample.name)]
 
 
 def color_notices(master: Master, colors: Sequence[Swatch], limits: Limits) -> list[Notice]:

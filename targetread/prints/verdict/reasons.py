@@ -19,7 +19,7 @@ def counted(copies: int) -> str:
 
 
 def near(box: tuple[int, int, int, int]) -> str:
-    return f"x {box[0] + box[2] // 2}, y {box[1] + box[3] // 2}"
+    return f"x {box[0] + box[2] // 2}, y {box[1] + box[3] // 2} px"
 
 
 def which_copies(copies: Sequence[Copy]) -> str:

@@ -25,7 +25,7 @@ from ..place.sheet import Sheet
 from ..result import Copy, Inspection, Plate
 from .faults import list_faults
 from .judging import NEUTRAL_CHROMA, Judged, Terms, judge_copy, worst_checks
-from .notices import color_notices, place_notices, sheet_notices
+from .notices import color_notices, place_notices, sheet_notices, zone_notices
 from .placing import Placed, Placing, UnjudgedError, find_and_place
 from .pooled import inks_of, measured, sheet_checks
 from .views import sample_map, sheet_views
@@ -97,6 +97,7 @@ def _inspection(findings: Findings) -> Inspection:
         ),
         *color_notices(master, colors, terms.limits),
         *place_notices(sample, placing, pieces, terms.copies),
+        *(zone_notices(sample, expected) if advice and verdict == "fail" else ()),
     )
     result = replace(
         measured(judged, findings.zones, None if terms.by_paper else expected.paper),

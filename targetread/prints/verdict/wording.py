@@ -98,7 +98,7 @@ def _doubts(result: Inspection, findings: Findings) -> Iterator[str]:
         yield "give the whole sheet as the master, or crop the scan"
     elif (doubt := findings.placing.imposition.doubt) is not None:
         x, y = doubt * findings.sample.factor
-        yield f"the print near x {x:.0f}, y {y:.0f} may be a spoilt copy"
+        yield f"the print near x {x:.0f}, y {y:.0f} px may be a spoilt copy"
     elif findings.judgement.verdict == "unjudged":
         yield f"too near a limit for a model of a photographic target, which misreads inks by {result.margin:g} in a*b*"
         yield f"profile from a print of the same process, or give {option('same_material')}"

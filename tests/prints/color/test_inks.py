@@ -1,6 +1,9 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+import targetread as tr
 from simulator.labels import TEA, label_plates, print_label
 from simulator.press import press_lab, press_profile
 from support.prints import LABEL_DPI, printed, scanned_wide, sheet_of
@@ -47,3 +50,13 @@ def test_inks_that_always_print_together_are_not_told_apart(recipes, confused):
     inks, _ = solve_inks(Press(press_profile(), ""), Places(coverage, shifts, np.full(len(coverage), 500)), {})
     assert ("cyan" in inks[3].confused_with) == confused
     assert ("cannot tell black from" in ink_advice(inks, by_zone=False)) == confused
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("turns", "zones"), [(0, {5, 6}), (2, {1, 2})])
+def test_zones_of_a_head_to_foot_sheet_count_as_it_lies_and_that_is_said(samples, turns, zones):
+    """The sample's cyan is low at its right."""
+    scan = tr.load_image(samples / "labels.jpg")
+    result = tr.inspect_print(replace(scan, pixels=np.rot90(scan.pixels, turns).copy()), samples / "label.pdf")
+    assert {zone.number for zone, change in result.inks[0].zones.items() if change < -6} == zones
+    assert "zones-by-scan" in [warning.code for warning in result.warnings]
