@@ -74,12 +74,12 @@ def copies(other: Path) -> Job:
 
 
 def mask(other: Path) -> Job:
-    """The other release fits the model, so that both can read it."""
+    """The other release fits the model, so that both can read it. The small files are enough to compile the kernel."""
     cost_of([[other, "fit", SAMPLES / "scan.ti3", "-o", "scanner.json"]])
     picture = tr.load_image(SAMPLES / "picture.tif")
     wide = (picture.pixels * (65535 / picture.full_scale)).astype(np.uint16)
     labels = np.random.default_rng(0).integers(1, MASK_LABELS + 1, (42, 60), dtype=np.uint8)
-    for name, size in {"large": MASKED_SIZE_PX, "small": (600, 420)}.items():
+    for name, size in {"large": MASKED_SIZE_PX, "small": (2400, 1680)}.items():
         tifffile.imwrite(f"{name}.tif", cv2.resize(wide, size), photometric="rgb")
         cv2.imwrite(f"{name}.png", cv2.resize(labels, size, interpolation=cv2.INTER_NEAREST))
     large, small = (

@@ -68,7 +68,8 @@ def find_unmatched(master: Design, homographies: Sequence[Floats], cells: Survey
     joined = regions(closed(stray, BLEED_MM / cells.cell_mm), least)
     pieces = [(box, piece) for box, region in joined if (piece := region & stray[box]).sum() >= least]
 
-    outline = cv2.convexHull(cv2.findNonZero(master.footprint.view(np.uint8))).reshape(-1, 2)
+    contours, _ = cv2.findContours(master.footprint.view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
+    outline = np.vstack(contours).reshape(-1, 2)
     copy_sides = _sides(moved(outline, homographies[0]) / cells.step)
     around = grow(designs, 2) & ~grow(designs, 1)
     freestanding = (cells.printed & around).sum() < MIN_INK * around.sum()
