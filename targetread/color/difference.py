@@ -7,7 +7,8 @@ from ..arrays import Floats
 
 def de76(first: Floats, second: Floats) -> Floats:
     """ΔE*ab."""
-    return np.linalg.norm(first - second, axis=-1)
+    apart = first - second
+    return np.sqrt(np.einsum("...i,...i", apart, apart))  # several times as fast as a norm
 
 
 def de00(first: Floats, second: Floats) -> Floats:
