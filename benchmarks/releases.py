@@ -50,7 +50,7 @@ class Job:
     arguments: Sequence[object]
     warm_up: Sequence[object]
     """The same job on small files."""
-    rounds: int = 3
+    rounds: int = 7
     statuses: Sequence[int] = (0,)
 
 

@@ -6,6 +6,7 @@ from typing import get_args
 import numpy as np
 
 from ..arrays import Floats
+from ..color.lab import chroma, xyz_to_lab
 from ..color.look import Look, LookName
 from ..color.spaces import RgbSpace
 from ..errors import UsageError
@@ -16,6 +17,8 @@ from .model import Model
 
 MIN_CAST_STOPS = 0.005
 """Between two channels of a blown white. Less is under half a step of 8 bits, and needs no mending."""
+PAPER_CHROMA = 5.0
+"""White papers have tints up to this."""
 MAX_CAST_STOPS = 1.25
 """Mending begins below the ceiling, so that it leaves no edge. It begins earlier the larger that cast, up to this."""
 FINE_ONSET = 0.01
@@ -47,6 +50,12 @@ class Rendering:
         return self.look(xyz) if self.look else xyz
 
 
+def _passes_for_paper(blown_xyz: Floats) -> bool:
+    """As a balanced scanner's blown white does. Its pixels then stay those of the model and of its ICC profile."""
+    lab = xyz_to_lab(blown_xyz)
+    return bool((lab[:, 0] < 100).all() and (chroma(lab) < PAPER_CHROMA).all())
+
+
 def rendering_for(
     model: Model, ceilings: Floats | None, gains: Floats | None, gamut: RgbSpace | None, *, coarse: bool = False
 ) -> Rendering:
@@ -58,7 +67,10 @@ def rendering_for(
     rows, tops = primaries(model), np.ones(3) if ceilings is None else ceilings
     factors = np.ones((1, 3)) if gains is None else gains.reshape(-1, 3)
     samples = factors[np.r_[factors.argmin(axis=0), factors.argmax(axis=0)]]
-    blown = np.nan_to_num(model.to_xyz(tops * samples)) @ np.linalg.inv(rows)
+    blown_xyz = np.nan_to_num(model.to_xyz(tops * samples))
+    if gamut is None and _passes_for_paper(blown_xyz):
+        return Rendering()
+    blown = blown_xyz @ np.linalg.inv(rows)
     cast = np.ptp(np.log2(np.maximum(blown, _DARKEST_LIGHT)), axis=1).max()
     if gamut:
         onset = COARSE_ONSET if is_camera_raw(model.capture) else SQUEEZED_ONSET

@@ -58,3 +58,13 @@ def test_floats_that_pass_full_scale_were_not_clipped(tmp_path):
     for (lab,) in (tr.correct_array(cast_device(), pixels, space="lab"), tifffile.imread(tmp_path / "b.tif")):
         np.testing.assert_allclose(lab[:2], cast_device().to_lab(pixels[0, :2]), atol=0.01)
         assert chroma(lab[2]) < 0.01
+
+
+@pytest.mark.parametrize(
+    ("gains", "look", "mended"),
+    [((0.8, 0.82, 0.86), None, False), ((0.8, 0.82, 0.86), "natural", True), ((0.7, 0.8, 0.95), None, True)],
+)
+def test_a_blown_white_that_could_be_paper_is_left_as_the_model_gives_it(gains, look, mended):
+    white = np.full((1, 3), 65535, np.uint16)
+    (rgb,) = tr.correct_array(cast_device(gains), white, look=look) / 65535
+    assert rgb == pytest.approx([rgb.mean()] * 3 if mended else SRGB.curve.encode(np.array(gains)), abs=0.002)
