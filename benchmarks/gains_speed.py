@@ -44,10 +44,10 @@ def main(scratch: Path) -> None:
     }
     rounds = [[measure(scratch, *arguments) for arguments in runs.values()] for _ in range(ROUNDS)]
     medians = np.median(rounds, axis=0)
-    peaks = [*(measure(scratch, model, large)[1] for model in (plain, surround)), ""]
+    peaks = [*(measure(scratch, model, large).peak_mb for model in (plain, surround)), ""]
     rows = [
         [name, f"{seconds:.2f}", f"{seconds / medians[0, 0]:.2f}", f"{megabytes:.0f}", peak]
-        for name, (seconds, megabytes), peak in zip(runs, medians, peaks, strict=True)
+        for name, (seconds, _, megabytes), peak in zip(runs, medians, peaks, strict=True)
     ]
     table(["Correction", "Seconds", "Ratio", "Peak MB", f"Peak MB, one file of {LARGER**2} times the size"], rows)
 
