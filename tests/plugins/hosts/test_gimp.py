@@ -1,5 +1,6 @@
 import json
 import subprocess
+import sys
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -62,9 +63,12 @@ def seen(work, samples, flatbed):
     return seen_in(work / "batch.seen") | {"messages": done.stdout + done.stderr}
 
 
-def applied(work, source, *options):
-    targetread("apply", work / "command.json", source, "-o", work / f"applied{len(options)}", *options)
-    with tifffile.TiffFile(work / f"applied{len(options)}" / source.name) as tiff:
+def applied(work, source, *options, model="command.json"):
+    """By the command in GIMP's tree: with another system's libraries, a stray sample may round the other way."""
+    folder = work / f"applied{len(options)}"
+    line = [Path(sys.executable).with_name("targetread"), "apply", work / model, source, "-o", folder, *options]
+    subprocess.run(gimp_command(work / "batch", *line), check=True, timeout=PATIENCE_S, capture_output=True)
+    with tifffile.TiffFile(folder / source.name) as tiff:
         return tiff.asarray(), tiff.pages[0].iccprofile
 
 
@@ -124,8 +128,7 @@ def test_a_print_is_judged_as_by_the_command_line(seen, work, samples, name, ver
 def test_a_surround_is_fitted_and_taken_out_as_by_the_command_line(seen, work, samples, flatbed):
     made, expected = (tr.load_model(path).capture.surround for path in (work / "around.json", flatbed))
     assert (made.strength, made.radius_mm) == pytest.approx((expected.strength, expected.radius_mm), rel=1e-3)
-    targetread("apply", flatbed, samples / "surround-inks.tif", "-o", work / "inks")
-    pixels = tifffile.imread(work / "inks/surround-inks.tif")
+    pixels, _ = applied(work, samples / "surround-inks.tif", model=flatbed)
     assert np.array_equal(layer(work, "inks-0", pixels), pixels)
 
 
